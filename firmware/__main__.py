@@ -2,13 +2,12 @@
 
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from . import boards, build, emulator, flash, package, sources, zones
-from .device import Device, choose_port
+from . import boards, build, emulator, flash, install, package, sources, zones
+from .device import Device
 from .steps import ROOT, Failure, program
 
 BOARD = os.environ.get("BOARD") or "RPI_PICO"
@@ -36,22 +35,6 @@ def _device() -> Iterator[Device]:
             yield device
 
 
-def _install() -> None:
-    device = Device(choose_port(PORT))
-    device.greet()
-    with tempfile.TemporaryDirectory() as folder:
-        device.mpremote("mip", "install", package.dist(Path(folder) / "dist"))
-    description = device.describe()
-    print(f"Installed on {device.port}: {description}")
-    if not all(
-        copy and copy.endswith(f"/lib/{name}.mpy") for name, copy in description.copies.items()
-    ):
-        print(
-            "Warning: a frozen module or another file above hides the installed .mpy. Remove the\n"
-            "file, or for a frozen module put sys.path.insert(0, '/lib') in boot.py."
-        )
-
-
 def main(target: str) -> None:
     match target:
         case "firmware":
@@ -68,7 +51,7 @@ def main(target: str) -> None:
                 raise Failure(f"ERASE must be 0 or 1, not {erase!r}")
             flash.flash(boards.find(BOARD), PORT, erase == "1")
         case "install":
-            _install()
+            install.install(PORT)
         case "dist":
             print(package.dist().relative_to(ROOT))
         case "zones":
