@@ -43,7 +43,7 @@ check: $(TEST_TOOLS)
 
 test: $(TEST_TOOLS)
 	@$(LINT)
-	@$(RUN) tests.images
+	@$(RUN) tests.shared.images
 	@$(PYTEST)
 
 test-board: $(TEST_TOOLS)

@@ -16,9 +16,8 @@ import pytest
 from firmware import emulator
 from firmware.device import Device, choose_port
 from firmware.steps import BUILD, ROOT, Failure, tool
-
-from . import images
-from .targets import Board, Interpreter
+from tests.shared import images
+from tests.shared.targets import Board, Interpreter
 
 TARGETS = {
     "target": ["cpython", "unix", "unix-new", "emulator"],

@@ -5,9 +5,8 @@ import calendar
 import statistics
 
 from firmware import pages
-
-from .. import chrony, images
-from ..targets import Interpreter
+from tests.shared import chrony, images
+from tests.shared.targets import Interpreter
 
 COUNT = 20  # Each read takes a second.
 

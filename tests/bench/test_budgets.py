@@ -1,0 +1,74 @@
+"""Sizes repeat exactly, so they are tested. Times are left to the benchmark."""
+
+import inspect
+import re
+
+import leap
+import leap_cron
+import leap_rtc
+import leap_text
+import leap_tz
+from firmware import pages
+from firmware.package import MODULES
+from tests.shared.make import make
+from tests.shared.oracle import day_number, time_tuple
+
+from . import calls, figures, measure, textbook
+from .__main__ import TEXTBOOK
+
+# These are alarms, not targets: where plain code passes one, raise it.
+MPY_BYTES = {
+    "leap": 4200,
+    "leap_cron": 3100,
+    "leap_ntp": 2400,
+    "leap_rtc": 4900,
+    "leap_text": 7300,
+    "leap_tz": 4100,
+    "leap_zones": 11000,
+}
+
+
+def test_mpy_sizes_are_in_budget():
+    for module in MODULES:
+        assert measure.mpy_size(module) <= MPY_BYTES[module.stem], module.name
+
+
+def test_the_docs_have_todays_sizes_and_agree():
+    for page, tables in [(figures.PAGE, figures.sizes()), (figures.README, figures.headlines())]:
+        for name, table in tables.items():
+            assert page.read_text() == pages.filled(page, name, table), "run `make sizes`"
+
+
+def test_make_sizes_mends_both_pages(checkout):
+    module = checkout / "lib/leap.py"
+    module.write_text(module.read_text() + "_more = 1\n")
+    make("sizes", cwd=checkout)
+    for page, name in [("docs/performance.md", "modules"), ("README.md", "headline modules")]:
+        shown = pages.figures(checkout / page, name)["`leap`"][figures.MPY]
+        assert shown == f"{measure.mpy_size(module):,}" != f"{measure.mpy_size(MODULES[0]):,}"
+
+
+def test_ram_of_a_frozen_import(pico):
+    assert 0 < measure.import_cost(pico.device, "leap", ".frozen")[0] <= 1024
+    assert 0 < measure.import_cost(pico.device, "leap_zones", ".frozen")[0] < 300
+
+
+def test_the_benchmark_runs_every_public_function(pico):
+    with measure.copied(pico.device, [TEXTBOOK]):
+        costs = measure.call_costs(
+            pico.device, calls.CALLS, 1, setup="tidy_heap = int", in_full=False
+        )
+    assert len(costs) == len(calls.CALLS)
+    pico.check([("os.listdir()", [])], "import os")
+    for owner in (leap, leap_text, leap_tz.Zone, leap_rtc.DS3231, leap_cron.Cron):
+        for name, _ in inspect.getmembers(owner, inspect.isfunction):
+            if not name.startswith("_") and name != "const":
+                assert any(re.search(rf"[`.]{name}`", title) for title in costs), name
+
+
+def test_the_baseline_is_a_right_calendar():
+    numbers = range(day_number(1, 1, 1), day_number(99990, 1, 1), 997)
+    for days in numbers:
+        date = time_tuple(days)[:3]
+        assert (textbook.from_days(days), textbook.to_days(*date)) == (date, days)
+    assert len(numbers) > 36_000

@@ -1,0 +1,1 @@
+"""Getting sources and building firmware."""

@@ -1,0 +1,190 @@
+"""Freezing and building. No ESP32 image is linked here: idf.py is a stand-in."""
+
+import json
+import re
+import shutil
+import sys
+from importlib.metadata import packages_distributions
+
+import pytest
+
+from firmware import boards, build, debian, package, steps
+from firmware.steps import ROOT, Failure
+from tests.shared import images
+from tests.shared.building import activate_idf, build_elsewhere
+from tests.shared.make import make, run
+
+NAMES = {module.stem for module in package.MODULES}
+ESP32 = [name for name in boards.names() if boards.find(name).port == "esp32"]
+# What the stock manifests require() from micropython-lib.
+LIBRARY = ["aioble", "aioespnow", "bundle-networking", "dht", "ds18x20", "neopixel", "onewire"]
+LIBRARY += ["umqtt.robust", "umqtt.simple", "upysh"]
+
+
+@pytest.fixture
+def library(tmp_path):
+    """A micropython-lib in which each package is one empty module."""
+    for name in LIBRARY:
+        folder = tmp_path / "library/micropython" / name
+        folder.mkdir(parents=True)
+        module = re.sub(r"\W", "_", name) + ".py"
+        (folder / module).touch()
+        (folder / "manifest.py").write_text(f"metadata(version='1')\nmodule({module!r})")
+    return tmp_path / "library"
+
+
+def frozen(manifest, board, library, fails=False):
+    """Return the modules that MicroPython's own tool freezes from a manifest."""
+    source, board, output = images.SOURCE, boards.find(board), library.parent / "frozen.c"
+    (output.parent / "genhdr").mkdir(exist_ok=True)
+    (output.parent / "genhdr/qstrdefs.preprocessed.h").write_text(
+        "QCFG(BYTES_IN_LEN, (1))\nQCFG(BYTES_IN_HASH, (2))\n"
+    )
+    output.unlink(missing_ok=True)
+    variables = {"MPY_DIR": source, "MPY_LIB_DIR": library, "BOARD_DIR": board.upstream(source)}
+    variables["PORT_DIR"] = source / "ports" / board.port
+    command = [sys.executable, source / "tools/makemanifest.py", "-o", output, "-b", output.parent]
+    command += [f"-v{name}={path}" for name, path in variables.items()]
+    env = {"MICROPY_MPYCROSS": str(steps.BUILD / "mpy-cross/mpy-cross")}
+    printed = run(*command, manifest, cwd=output.parent, env=env, fails=fails)
+    return printed if fails else set(re.findall(r'^ +"(.*)\.py\\0"', output.read_text(), re.M))
+
+
+@pytest.mark.firmware
+def test_one_line_in_an_outside_manifest(library, tmp_path):
+    lines = re.findall(r"^include\(.*", (ROOT / "docs/boards.md").read_text(), re.M)
+    for names in ([], ["leap_zones"], ["leap_ntp"], ["leap_cron"]):
+        lines.append(f'include("path/to/leap/lib", modules={names})')
+    expected = [
+        NAMES,
+        {"leap", "leap_rtc", "leap_tz"},
+        {"leap"},
+        {"leap", "leap_tz", "leap_zones"},
+        {"leap", "leap_ntp", "leap_rtc"},
+        {"leap", "leap_cron"},
+    ]
+    manifest = tmp_path / "manifest.py"
+    for line, names in zip(lines, expected, strict=True):
+        manifest.write_text(line.replace("path/to/leap", str(ROOT)))
+        assert frozen(manifest, "RPI_PICO", library) == names
+
+
+@pytest.mark.firmware
+def test_a_manifest_that_names_no_module_of_ours_is_refused(library, tmp_path):
+    manifest = tmp_path / "manifest.py"
+    manifest.write_text(f"include({str(ROOT / 'lib')!r}, modules=['leap_zone'])")
+    assert "not ['leap_zone']" in frozen(manifest, "RPI_PICO", library, fails=True)
+
+
+@pytest.mark.firmware
+@pytest.mark.parametrize("name", boards.names())
+def test_each_boards_manifest_is_its_stock_one_plus_leap(name, library):
+    board = boards.find(name)
+    folder = board.upstream(images.SOURCE)
+    own = folder / "manifest.py"
+    stock = frozen(own if own.exists() else folder.parent / "manifest.py", name, library)
+    assert {"_boot", "asyncio/core", "neopixel"} <= stock
+    assert ("bundle_networking" in stock) == (name != "RPI_PICO")
+    assert frozen(board.manifest, name, library) == stock | NAMES
+
+
+def test_make_alone_lists_every_target_and_board():
+    (targets,) = re.findall(r"^\.PHONY: help (.*)", (ROOT / "Makefile").read_text(), re.M)
+    output = make()
+    assert re.findall(r"^make (\S+)", output, re.M) == targets.split()
+    assert " ".join(boards.names()) in output
+
+
+@pytest.mark.parametrize(
+    "goal, module",
+    [
+        ("firmware", "firmware.__main__"),
+        ("bench", "tests.bench.__main__"),
+        ("sizes", "tests.bench.figures"),
+    ],
+)
+def test_a_target_installs_the_test_tools_if_it_imports_them(goal, module):
+    tools = re.findall(r"^(\S+)==", (ROOT / "tests/requirements.txt").read_text(), re.M)
+    theirs = {name for name, owners in packages_distributions().items() if owners[0] in tools}
+    assert "pytest" in theirs
+    code = f"import sys, {module}; print(*sys.modules)"
+    imported = run(sys.executable, "-c", code, env={"PYTHONPATH": "lib"}).split()
+    plan = make("--dry-run", "--always-make", goal)
+    assert ("tests/requirements.txt" in plan) == bool(theirs & set(imported))
+
+
+@pytest.mark.firmware
+def test_make_firmware_builds_nothing_twice():
+    before = images.FROZEN.stat().st_mtime
+    output = make("firmware", BOARD="RPI_PICO")
+    assert output.endswith("build/RPI_PICO/firmware.uf2\n")
+    assert "onewire" in output or images.SOURCE.resolve() != debian.SOURCE
+    assert images.FROZEN.stat().st_mtime == before
+
+
+@pytest.fixture
+def elsewhere(tmp_path, monkeypatch):
+    return build_elsewhere(tmp_path, monkeypatch)
+
+
+@pytest.mark.firmware
+@pytest.mark.parametrize("name", ESP32)
+def test_esp32_builds_go_through_the_ports_own_makefile(name, elsewhere, monkeypatch, tmp_path):
+    source, board = images.SOURCE, boards.find(name)
+    idf = activate_idf(tmp_path, monkeypatch)
+    before = sorted((source / "ports/esp32").iterdir())
+    assert build.firmware(board, source) == elsewhere / name / "firmware.bin"
+    arguments = json.loads((idf / "call.json").read_text())
+    assert {f"MICROPY_BOARD={name}", f"MICROPY_FROZEN_MANIFEST={board.manifest}"} < {*arguments}
+    assert arguments[-3:] == ["-B", str(elsewhere / name / "idf"), "build"]
+    assert sorted((source / "ports/esp32").iterdir()) == before
+    assert "make BOARD=ESP32_GENERIC" in (source / "ports/esp32/README.md").read_text()
+
+
+@pytest.mark.firmware
+def test_a_build_starts_afresh_with_another_esp_idf(elsewhere, monkeypatch, tmp_path):
+    kept, left = [], elsewhere / "ESP32_GENERIC/idf/left"
+    for version in ("v5.2.2", "v5.2.2", "v5.5.1"):
+        activate_idf(tmp_path, monkeypatch, version)
+        build.firmware(boards.find("ESP32_GENERIC"), images.SOURCE)
+        kept.append(left.exists())
+        left.touch()
+    assert kept == [False, True, False]
+
+
+@pytest.mark.firmware
+def test_the_ports_git_diff_of_its_lockfiles_works(elsewhere, monkeypatch, tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(images.SOURCE / "ports/esp32", source / "ports/esp32")
+    (source / "py").symlink_to(images.SOURCE / "py")
+    (source / "ports/esp32/lockfiles").mkdir(exist_ok=True)
+    activate_idf(tmp_path, monkeypatch)
+    for component in ("1.0", "2.0"):
+        (source / "ports/esp32/lockfiles/dependencies.lock.esp32").write_text(component)
+        build.firmware(boards.find("ESP32_GENERIC"), source)
+        log = next(elsewhere.glob("logs/building-esp32*")).read_text()
+        assert "usage:" not in log and ("have changed" in log) == (component == "2.0")
+    assert not (source / "ports/esp32/.git").exists()
+
+
+def test_a_failed_step_shows_the_end_of_its_log(elsewhere):
+    with pytest.raises(Failure, match=r"(?s)Counting failed.*counting\.log:\n71\n.*\n100$"):
+        steps.step("Counting", ["sh", "-c", "seq 100; false"])
+
+
+def test_a_build_starts_afresh_after_an_interruption_or_with_other_inputs(tmp_path):
+    made = tmp_path / "folder/made"
+
+    def found(inputs, ending=None):
+        with steps.workspace(made.parent, inputs):
+            was = made.exists()
+            made.touch()
+            if ending:
+                raise ending
+        return was
+
+    assert [found("a"), found("a"), found("b")] == [False, True, False]
+    for ending, kept in [(Failure, True), (KeyboardInterrupt, False)]:
+        with pytest.raises(ending):
+            found("b", ending)
+        assert found("b") == kept

@@ -1,0 +1,1 @@
+"""The board's clock and the RTC chips."""

@@ -1,0 +1,141 @@
+"""leap_rtc.BoardClock, on the emulated Pico's RTC and on stand-ins for other ports."""
+
+import errno
+
+from tests.shared.oracle import full
+from tests.shared.targets import Raises, script
+
+SETUP = script("clocks")
+SHOWN = (2021, 1, 1, 4, 0, 0, 0, 0)
+SUNDAY = (2024, 3, 31, 1, 2, 3)
+
+# What each port's machine_rtc.c makes of a tuple `r`.
+# esp32 goes through a 32-bit count of seconds since 2000, and shows microseconds.
+ESP32 = """
+import leap
+def esp32(r):
+    seconds = leap.to_seconds(r[:3] + r[4:7], leap.Y2K) % 2**32
+    return leap.to_rtc(leap.from_seconds(seconds, leap.Y2K))[:7] + (999999,)
+"""
+# stm32 stores each field as given, the weekday too, and the year as a byte after 2000.
+STM32 = "lambda r: (2000 + (r[0] - 2000) % 256 % 160,) + r[1:7] + (255,)"
+
+
+def writing(platform, hold, t):
+    return f"write_board(Port({platform!r}, {hold}, {SHOWN}), {t})"
+
+
+def test_each_port_gets_its_own_weekday_base(target):
+    cases = [
+        (writing(platform, "lambda r: r", SUNDAY), (None, (2024, 3, 31, sunday, 1, 2, 3, 0)))
+        for platform, sunday in [("rp2", 6), ("esp32", 6), ("pyboard", 7), ("renesas-ra", 7)]
+    ]
+    target.check(cases, SETUP)
+
+
+def test_a_time_that_the_port_cannot_hold_is_refused_and_the_old_one_put_back(host):
+    cases = [
+        (writing("esp32", "esp32", SUNDAY), (None, (2024, 3, 31, 6, 1, 2, 3, 999999))),
+        (writing("pyboard", STM32, SUNDAY), (None, (2024, 3, 31, 7, 1, 2, 3, 255))),
+    ]
+    for platform, hold in [("esp32", "esp32"), ("pyboard", STM32)]:
+        for year in (1999, 2200, -1, 10**12):
+            call = writing(platform, hold, (year, 12, 31, 0, 0, 0))
+            cases.append((f"(lambda r: (r[0], r[1][:7]))({call})", ("ValueError", SHOWN[:7])))
+    host.check(cases, SETUP + ESP32)
+
+
+def test_a_port_that_refuses_with_an_os_error(host):
+    setup = f"""
+def refusing(errno):
+    def hold(r):
+        if r != {SHOWN}:
+            raise OSError(errno, "")
+        return r
+    return hold
+"""
+    cases = [
+        (writing("rp2", f"refusing({code})", (5000, 1, 1, 0, 0, 0)), (raised, SHOWN))
+        for code, raised in [(errno.EINVAL, "ValueError"), (errno.EIO, "OSError")]
+    ]
+    host.check(cases, SETUP + setup)
+
+
+def test_one_tick_before_the_read_back_is_allowed_and_no_more(host):
+    last = (2023, 12, 31, 23, 59, 59)
+    cases = []
+    for shown, kept in [
+        ((2024, 1, 1, 0, 0, 0, 0, 0), True),
+        ((2024, 1, 1, 0, 0, 0, 1, 0), False),
+        ((2023, 12, 31, 6, 23, 59, 58, 0), False),
+        ((2023, 25, 31, 6, 23, 59, 59, 0), False),
+    ]:
+        call = writing("rp2", f"lambda r: r if r == {SHOWN} else {shown}", last)
+        cases.append((call, (None, shown) if kept else ("ValueError", SHOWN)))
+    host.check(cases, SETUP)
+
+
+def test_bad_times_are_refused_both_ways(host):
+    untouchable = "lambda r: 1 // 0"
+    garbled = "leap_rtc.BoardClock(Port('', None, (1907, 25, 25, 6, 18, 14, 41, 0))).read()"
+    cases = [
+        (writing("rp2", untouchable, (2023, 2, 30, 0, 0, 0)), ("ValueError", SHOWN)),
+        (writing("rp2", untouchable, (2023, 2, 1, 0, 0, 0.0)), ("TypeError", SHOWN)),
+        (garbled, Raises("ClockError", "month 25")),
+    ]
+    host.check(cases, SETUP)
+
+
+def test_a_new_time_may_take_some_milliseconds_to_show(host):
+    cases = [
+        (f"write_and_read(Lagging({lag}, {shown}), {SUNDAY})", (None, full(*SUNDAY)))
+        for lag in (1, 10)
+        for shown in (SHOWN, (2000, 0, 0, 0, 0, 0, 0, 0))
+    ]
+    never = f"write_and_read(Lagging(60000, {SHOWN}), {SUNDAY})"
+    host.check([*cases, (never, ("ValueError", full(2021, 1, 1, 0, 0, 0)))], SETUP)
+
+
+def test_a_driver_with_seven_items(host):
+    own = full(2024, 9, 8, 23, 56, 42)
+    cases = [
+        ("leap_rtc.BoardClock(SevenItems()).read()", own),
+        (f"write_and_read(SevenItems(), {SUNDAY})", (None, full(*SUNDAY))),
+        ("write_and_read(SevenItems(), (2100, 1, 1, 0, 0, 0))", ("ValueError", own)),
+    ]
+    host.check(cases, SETUP)
+
+
+def test_min_year_refuses_a_clock_that_was_never_set(host):
+    port = f"Port('', lambda r: r, {SHOWN})"
+    unset = Raises("ClockError", "never set: year 2021 is before 2022")
+    cases = [
+        (f"leap_rtc.BoardClock({port}, min_year=2022).read()", unset),
+        (f"leap_rtc.BoardClock({port}, min_year=2021).read()", full(2021, 1, 1, 0, 0, 0)),
+        (f"write_and_read({port}, {SUNDAY}, 2024)", (None, full(*SUNDAY))),
+        (f"write_and_read({port}, {SUNDAY}, 2025)", (None, "ClockError")),
+    ]
+    host.check(cases, SETUP)
+
+
+def test_the_boards_own_rtc(board):
+    setup = "from leap_rtc import BoardClock; clock = BoardClock()"
+    cases = [
+        (f"clock.write({SUNDAY})", None),
+        ("clock.write((70000, 1, 1, 0, 0, 0))", Raises(ValueError, "cannot hold 70000-01-01")),
+        (f"clock.write(({10**30}, 1, 1, 0, 0, 0))", Raises(ValueError, "cannot hold")),
+        ("clock.read()[:5], clock.read()[6:]", (SUNDAY[:5], full(*SUNDAY)[6:])),
+    ]
+    board.check(cases, setup)
+
+
+def test_the_pico_starts_unset_and_refuses_2100(pico):
+    cases = [
+        ("BoardClock(min_year=2022).read()", Raises("ClockError", "never set: year 2021")),
+        ("BoardClock(RTC)", Raises(TypeError, "rtc must be machine.RTC()", "not type")),
+        (f"clock.write({SUNDAY})", None),
+        ("clock.write((2100, 2, 28, 0, 0, 0))", Raises(ValueError, "cannot hold 2100-02-28")),
+        ("clock.read()[:5]", SUNDAY[:5]),
+    ]
+    setup = "from machine import RTC; from leap_rtc import BoardClock; clock = BoardClock()"
+    pico.check(cases, setup)

@@ -1,0 +1,69 @@
+"""Every argument of leap.py, given the wrong things that people pass."""
+
+import calendar
+import inspect
+import re
+
+import leap
+from tests.shared.not_times import NOT_TIMES, TEXT, T, not_time_cases
+from tests.shared.oracle import full
+from tests.shared.targets import Raises
+
+SETUP = "import leap, leap_text; from leap import *"
+FUNCTIONS = {
+    name: list(inspect.signature(function).parameters)
+    for name, function in inspect.getmembers(leap, inspect.isfunction)
+    if not name.startswith("_") and name != "const"
+}
+TUPLES = {
+    "t": "(year, month, day, hour, minute, second)",
+    "rtc_tuple": "(year, month, day, 0, hour, minute, second, 0)",
+}
+NOT_INTS = {
+    "3.0": "float 3.0",
+    "2.5": "float 2.5",
+    "-1.0": "float -1.0",
+    "'3'": "str '3'",
+    "'%d'": "str '%d'",
+    "None": "None",
+    "(3, 4)": "tuple (3, 4)",
+}
+
+
+def test_each_int_argument_is_named_with_what_it_got(target):
+    cases = []
+    for function, parameters in FUNCTIONS.items():
+        shape = ", ".join(TUPLES.get(name, name) for name in parameters)
+        for name in re.findall("[a-z]+", shape):
+            for good in target.size(["1", "2", "3"], ["3"]):
+                for bad, got in list(NOT_INTS.items())[: target.size(None, 1)]:
+                    given = re.sub("[a-z]+", good, re.sub(rf"\b{name}\b", "?", shape))
+                    expected = Raises(TypeError, f"{name} must be an int, not {got}", starts=True)
+                    cases.append((f"{function}({given.replace('?', bad)})", expected))
+    assert target.check(cases, SETUP) == 67 * target.size(21, 1)
+
+
+def test_each_tuple_argument_is_named_with_what_it_got(target):
+    cases = []
+    for call in ["to_seconds(%s, UNIX)", "add_seconds(%s, 1)", "to_rtc(%s)"]:
+        cases += not_time_cases(call, "t")
+    for given, got in [("None", "None"), ("1709210096", "int"), (repr(TEXT), TEXT)]:
+        cases.append((f"from_rtc({given})", Raises(TypeError, "rtc_tuple", got, "datetime()")))
+    assert target.check(cases, SETUP) == 33
+
+
+def test_a_long_value_is_cut_short(host):
+    (line,) = host.outcomes(["is_leap('é' * 10_000)"], SETUP)
+    assert line.startswith("raises TypeError") and len(line) < 300
+
+
+def test_the_advice_works(target):
+    cases = [(f"add_seconds({way % given}, 0)", T) for given, _, _, way in NOT_TIMES if way]
+    cases += [
+        ("add_seconds((2024, 2, 29) + (0, 0, 0), 0)", full(2024, 2, 29, 0, 0, 0)),
+        ("weekday(2026, '1', 1)", Raises(TypeError, "month", "use int()")),
+        ("weekday(2026, int('1'), 1)", calendar.weekday(2026, 1, 1)),
+        ("from_seconds(1709210096000 / 1000, UNIX)", Raises(TypeError, "divide with //")),
+        ("from_seconds(1709210096000 // 1000, UNIX)", T),
+    ]
+    assert target.check(cases, SETUP) == 10

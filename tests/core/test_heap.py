@@ -1,0 +1,68 @@
+"""The promises about allocation, where small ints have 31 bits as on the boards."""
+
+import calendar
+
+import pytest
+
+from tests.shared.oracle import day_number, full
+from tests.shared.targets import Raises, script
+
+SETUP = script("heap") + "from leap import *"
+
+
+@pytest.fixture
+def narrow(micropython):
+    if int(micropython.run("import sys; print(sys.maxsize)")) > 2**31:
+        pytest.skip(f"the {micropython.name} is 64-bit, which hides big ints")
+    return micropython
+
+
+def test_year_functions_work_with_the_heap_locked(narrow):
+    cases = [("locked(to_days, 10**7, 1, 1)", Raises(MemoryError))]  # The lock does bite.
+    years = narrow.size(range(-9999, 10000), [-9999, 0, 1900, 2024, 9999])
+    for year in years:
+        last = 28 + calendar.isleap(year)
+        t = full(year, 2, last)
+        cases += [
+            (f"locked(is_leap, {year})", calendar.isleap(year)),
+            (f"locked(leap_add, {year})", last - 28),
+            (f"locked(leap_thru, {year})", calendar.leapdays(1, year + 1)),
+            (f"locked(leap_day, {year})", day_number(year, 1, 1)),
+            (f"locked(leap_mday, {year}, 2)", last),
+            (f"locked(leap_yday, {year}, 3)", t[7]),
+            (f"locked(to_days, {year}, 2, {last})", day_number(*t[:3])),
+            (f"locked(weekday, {year}, 2, {last})", t[6]),
+            (f"locked(nth_weekday, {year}, 2, {t[6]}, -1)", last),
+        ]
+    assert narrow.check(cases, SETUP) == 1 + 9 * len(years)
+
+
+def test_date_calculations_make_no_big_int(narrow):
+    """A big int stays on the heap, so a call that made one would leave more than in year 1."""
+    calls = [
+        "from_days({days})",
+        "leap_off({year}, 364)",
+        "leap_date({year}, 364)",
+        "iso_week({year}, 12, 25)",
+        "add_months({year}, 1, 31, 11)",
+        "from_seconds(86399, {days})",
+        "to_seconds(({year}, 12, 31, 23, 59, 59), {days})",
+        "add_seconds(({year}, 12, 30, 23, 59, 59), 1)",
+        "from_rtc(({year}, 12, 31, 0, 23, 59, 59, 0))",
+        "to_rtc(({year}, 12, 31, 23, 59, 59))",
+        "zone.to_local(({year}, 12, 30, 1, 0, 0))",
+        "zone.to_utc(({year}, 1, 2, 1, 0, 0))",
+        "zone.next_change(({year}, 6, 1, 0, 0, 0))",
+    ]
+    calls = narrow.size(calls, [", ".join(calls)])  # Counting a board's heap is slow.
+    asked = [
+        f"allocated(lambda: ({call.format(year=year, days=day_number(year, 12, 31))}))"
+        for call in calls
+        for year in (1, -9999, 9999, 10**10)
+    ]
+    zone = "\nimport leap_tz; zone = leap_tz.Zone('CET-1CEST,M3.5.0,M10.5.0/3')"
+    sizes = [int(line) for line in narrow.outcomes(asked, SETUP + zone)]
+    for call, start in zip(calls, range(0, len(sizes), 4)):
+        small, earliest, latest, huge = sizes[start : start + 4]
+        assert small == earliest == latest < huge, f"{narrow.name}: {call}"
+    assert len(sizes) == narrow.size(52, 4)

@@ -1,0 +1,223 @@
+"""When schedules run, by cronsim and by a daemon that looks at zoneinfo's clock every minute."""
+
+import functools
+import random
+from datetime import datetime, timedelta, timezone
+
+import pytest
+from cronsim import CronSim, CronSimError
+
+from firmware.zones import reference
+from tests.shared.oracle import full
+from tests.shared.targets import Raises
+
+SETUP = """
+from leap_cron import Cron
+from leap_tz import Zone
+from leap_zones import zone
+"""
+MINUTE, DAY = timedelta(minutes=1), timedelta(days=1)
+MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+WEEKDAYS = "sun mon tue wed thu fri sat".split()
+
+
+def utc(when):
+    return tuple(when.utctimetuple())[:8]
+
+
+def random_field(rng, low, high, names=()):
+    def spelled(value):
+        if value - low < len(names) and rng.random() < 0.5:
+            return rng.choice([str.lower, str.upper, str.title])(names[value - low])
+        return rng.choice(["%d", "%02d"]) % value
+
+    def item():
+        first, last = map(spelled, sorted(rng.choices(range(low, high + 1), k=2)))
+        step = rng.randint(1, high)
+        spans = [first, last, last, f"{first}-{last}"]
+        return rng.choice([*spans, f"{first}-{last}/{step}", f"*/{step}", f"{first}/{step}"])
+
+    return "*" if rng.random() < 0.3 else ",".join(item() for _ in range(rng.choice([1, 1, 2, 4])))
+
+
+def random_schedule(rng):
+    fields = [(0, 59), (0, 23), (1, 31), (1, 12, MONTHS), (0, 7, WEEKDAYS)]
+    return " ".join(random_field(rng, *field) for field in fields)
+
+
+def random_time(rng, first_year, years):
+    seconds = rng.randrange(years * 365 * 1440) * 60 + rng.choice([0, 0, 1, 59])
+    return datetime(first_year, 1, 1, tzinfo=timezone.utc) + timedelta(seconds=seconds)
+
+
+def by_cronsim(text, after, name=None):
+    """Return the call, and what cronsim gives for it."""
+    call = f"Cron({text!r}).next({utc(after)[:6]}{f', zone({name!r})' if name else ''})"
+    try:
+        return call, utc(next(CronSim(text, after.astimezone(reference(name)) if name else after)))
+    except CronSimError:
+        return call, Raises(ValueError, "never comes")
+
+
+def test_random_schedules_agree_with_cronsim(host):
+    rng, count = random.Random(1), 2500
+    cases = [by_cronsim(random_schedule(rng), random_time(rng, 1890, 520)) for _ in range(count)]
+    assert host.check(cases, SETUP) == count
+
+
+def test_random_schedules_in_zones_agree_with_cronsim(host):
+    rng = random.Random(2)
+    names = ["Europe/Berlin", "America/New_York", "Australia/Sydney", "Asia/Kathmandu", "UTC"]
+    cases = [
+        by_cronsim(random_schedule(rng), random_time(rng, 2027, 60), rng.choice(names))
+        for _ in range(500)
+    ]
+    assert host.check(cases, SETUP) == 500
+
+
+def test_a_run_is_after_the_time_and_not_at_it(host):
+    cases = []
+    for text in ("* * * * *", "59 23 * * *", "0 0 1 1 *", "0,59 0,23 31 * fri", "0 0 29 2 *"):
+        runs = CronSim(text, datetime(2095, 12, 31, 23, 50, tzinfo=timezone.utc))
+        for _, run in zip(range(15), runs):
+            cases += [by_cronsim(text, run + timedelta(seconds=n)) for n in (-1, 0, 1)]
+    assert host.check(cases, SETUP) == 225
+
+
+def test_known_runs(target):
+    berlin = "zone('Europe/Berlin')"
+    runs = [
+        ("30 2 * * *", berlin, (2027, 3, 27, 11, 0), (2027, 3, 28, 1, 0)),
+        ("30 2 * * *", berlin, (2027, 10, 31, 0, 30), (2027, 11, 1, 1, 30)),
+        ("*/30 * * * *", berlin, (2027, 10, 31, 0, 30), (2027, 10, 31, 1, 0)),
+        ("0 0 29 2 *", None, (2096, 3, 1, 0, 0), (2104, 2, 29, 0, 0)),
+        # The longest wait of all, for a Sunday that is 29 February.
+        ("0 0 29 2 */7", None, (2088, 2, 29, 0, 0), (2128, 2, 29, 0, 0)),
+        ("* * 29 2 */7", berlin, (2088, 3, 1, 0, 0), (2128, 2, 28, 23, 0)),
+        # 30 February never comes, but Mondays do.
+        ("0 0 30 2 mon", None, (2026, 12, 21, 0, 0), (2027, 2, 1, 0, 0)),
+        # The last Sunday in March has no 02:00 in Berlin, but in 2028 the 28th is a Tuesday.
+        ("* 2 28 3 *", berlin, (2027, 1, 1, 0, 0), (2028, 3, 28, 0, 0)),
+        # Havana's rule has a change on this day, but is not yet in force.
+        ("0 7 * * *", "zone('America/Havana')", (2026, 10, 31, 12, 0), (2026, 11, 1, 11, 0)),
+        ("0 0 1 1 *", None, (-1, 6, 1, 0, 0), (0, 1, 1, 0, 0)),
+    ]
+    cases = [
+        (f"Cron({text!r}).next({(*after, 0)}, {zone})", full(*run))
+        for text, zone, after, run in runs[: target.size(None, 4)]
+    ]
+    odd = "Cron('0 7 * * *').next([2027, 1, 1, 0, 0, 0], zone=Zone('+05:30:15'))"
+    cases.append((odd, full(2027, 1, 1, 1, 29, 45)))
+    saved = (
+        "Cron(b'\\xef\\xbb\\xbf0 7 * * Sat\\xe2\\x80\\x93Sun\\r\\n').next((2027, 1, 1, 0, 0, 0))"
+    )
+    target.check([*cases, (saved, full(2027, 1, 2, 7))], SETUP)
+
+
+def changes(zone, year):
+    """Return the first whole UTC hour after each change in the year."""
+    start = datetime(year, 1, 1, tzinfo=timezone.utc)
+    hours = [start + timedelta(hours=n) for n in range(365 * 24)]
+    offsets = [hour.astimezone(zone).utcoffset() for hour in hours]
+    return [hour for hour, old, new in zip(hours[1:], offsets, offsets[1:]) if old != new]
+
+
+def daemon(text, clock):
+    """Yield each run, from (UTC, wall clock) for every minute, as cron(8) describes."""
+    fields = CronSim(text, datetime(2000, 1, 1))
+    fixed_time = not any(field.startswith("*") for field in text.split()[:2])
+
+    def matches(wall):
+        on_time = wall.minute in fields.minutes and wall.hour in fields.hours
+        return on_time and wall.month in fields.months and fields.match_day(wall.date())
+
+    done = clock[0][1] - MINUTE
+    for now, wall in clock:
+        due = [done + MINUTE * (n + 1) for n in range((wall - done) // MINUTE)]
+        done = max(done, wall)
+        if any(map(matches, due if fixed_time else [wall])):
+            yield now
+
+
+@functools.cache
+def around_the_changes(name, year):
+    rng, zone, cases = random.Random(name), reference(name), []
+    for change in changes(zone, year):
+        minutes = [change + MINUTE * n for n in range(-2 * 1440, 3 * 1440)]
+        clock = [(now, now.astimezone(zone).replace(tzinfo=None)) for now in minutes]
+        walls = [wall for now, wall in clock if abs(now - change) <= 3 * 60 * MINUTE]
+        hours = [(walls[0].hour + n) % 24 for n in range(1, 6)]
+        texts = ["* * * * *", "*/20 * * * *", "15 * * * *", "0 */2 * * *", "0-59 0-23 * * *"]
+        for hour in hours:
+            texts += [f"{minute} {hour} * * *" for minute in ("0", "15,45,59", "*/25")]
+            texts.append(f"30 {hour} * * {walls[180].isoweekday()},{(walls[180] + 2 * DAY):%w}")
+        for text in texts:
+            runs = list(daemon(text, clock))
+            # At the change and just before it, which Lord Howe makes on the half hour too.
+            moments = [moment + d for moment in (0, -1800) for d in (-1, 0)]
+            moments += [
+                -86400 - 7200,
+                86400 - 1,
+                *(rng.randrange(-3 * 3600, 3 * 3600) for _ in range(5)),
+            ]
+            for after in (change + timedelta(seconds=moment) for moment in moments):
+                run = next(run for run in runs if run > after)
+                cases.append((f"Cron({text!r}).next({utc(after)[:6]}, here)", utc(run)))
+    return cases
+
+
+@pytest.mark.parametrize(
+    ("name", "year", "count"),
+    [
+        ("Europe/Berlin", 2027, 2),
+        ("Australia/Lord_Howe", 2027, 2),  # By half an hour.
+        ("America/Santiago", 2027, 2),  # Skips midnight, and goes back into yesterday.
+        ("Europe/Dublin", 2027, 2),  # Winter is its daylight saving.
+        ("Antarctica/Troll", 2027, 2),  # By two hours.
+        ("Pacific/Chatham", 2027, 2),  # At 02:45.
+        ("America/Nuuk", 2027, 2),  # Skips the last hour of a day.
+        ("America/Havana", 2027, 1),  # Goes back to midnight.
+        ("Asia/Gaza", 2040, 4),  # Leaves summer time for Ramadan.
+    ],
+)
+def test_around_the_changes(host, name, year, count):
+    cases = around_the_changes(name, year)
+    assert host.check(cases, f"{SETUP}here = zone({name!r})") == count * 25 * 11
+
+
+def test_a_schedule_whose_every_run_is_skipped(host):
+    """Berlin skips 02:00 to 02:59 on the last Sunday of March, which is never the 24th."""
+    start = datetime(2026, 1, 1, tzinfo=timezone.utc)
+    call, run = by_cronsim("* 2 24 3 */7", start, "Europe/Berlin")
+    cases = [
+        (call.replace(" 24 ", " 24-31 "), run),
+        (call.replace(" 24 ", " 25-31 "), Raises(ValueError, "never runs", "CET-1CEST")),
+    ]
+    host.check(cases, SETUP)
+
+
+def test_bad_arguments_to_next(host):
+    now = (2026, 12, 21, 10, 11, 12)
+    cases = []
+    for zone in ("", ", berlin"):
+        cases += [
+            (f"cron.next({wrong}{zone})", Raises(kind, *words))
+            for wrong, kind, *words in [
+                ("1797847872", TypeError, "utc", "1797847872", "from_seconds"),
+                ("1797847872.5", TypeError, "utc", "float"),
+                ("None", TypeError, "utc", "None"),
+                ("'2026-12-21T10:11:12Z'", TypeError, "utc", "str"),
+                ("(2026, 12, 21)", ValueError, "utc"),
+                (f"({now}, 3600)", ValueError, "utc"),
+                ("(2026, 12, 21, 0, 10, 11, 12, 0)", ValueError, "RTC tuple"),
+                ("(2026, 2, 30, 0, 0, 0)", ValueError, "day 30"),
+                ("(2026, 2, 1, 24, 0, 0)", ValueError, "hour 24"),
+                ("(2026, '2', 1, 0, 0, 0)", TypeError, "month"),
+            ]
+        ]
+    for wrong in ("'Europe/Berlin'", "3600", "0", "1.5", "zone", "Zone"):
+        error = Raises(TypeError, "zone must be", "leap_zones.zone(name)")
+        cases.append((f"cron.next({now}, {wrong})", error))
+    cases.append((f"cron.next({now}, leap_zones.zone('Europe/Berlin'))", full(2026, 12, 22, 6)))
+    setup = "import leap_zones; cron = Cron('0 7 * * *'); berlin = zone('Europe/Berlin')"
+    assert host.check(cases, SETUP + setup) == 27

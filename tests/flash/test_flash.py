@@ -1,0 +1,185 @@
+"""The parts of make flash that decide and keep things. The other test_flash files run it whole."""
+
+import os
+import random
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from firmware import boards, device, flash
+from firmware.flash import backups, link, partitions
+from firmware.flash.filesystem import BLOCK, room_for
+from firmware.steps import ROOT, Failure
+from tests.shared import images
+from tests.shared.make import git, make
+from tests.shared.targets import Interpreter
+
+from .esp32 import MB, PORT, binary, rows, table
+from .files import on_disk
+
+
+def test_make_flash_reaches_the_flasher(tmp_path):
+    settings = {"BOARD": "RPI_PICO", "PORT": tmp_path / "unplugged", "fails": True}
+    assert "no answer from" in make("flash", **settings)
+    assert "ERASE must be 0 or 1" in make("flash", ERASE="no", **settings)
+
+
+class Port(SimpleNamespace):
+    def __lt__(self, other):
+        return self.device < other.device
+
+
+@pytest.fixture
+def usb(monkeypatch):
+    ports = [Port(device="built-in", vid=None)]
+    monkeypatch.setattr(device.list_ports, "comports", lambda: ports)
+    return ports
+
+
+def test_no_board_or_several(usb):
+    with pytest.raises(Failure, match="no board found"):
+        flash.flash(boards.find("ESP32_GENERIC"), "", erase=False)
+    usb.append(Port(device="one", vid=1, description="Pico", serial_number="e6"))
+    assert [device.choose_port(port) for port in ("", "auto", "id:e6", "port:one")] == ["one"] * 4
+    usb.append(Port(device="two", vid=1, description="CP2102", serial_number="01"))
+    with pytest.raises(Failure, match=r"PORT=one +\(Pico\)\n +PORT=two +\(CP2102\)"):
+        flash.flash(boards.find("ESP32_GENERIC"), "", erase=False)
+    assert device.choose_port("id:01") == "two"
+
+
+def test_a_board_is_followed_to_a_new_port_but_never_to_another_boards(usb, tmp_path, monkeypatch):
+    monkeypatch.setattr(link, "ANSWER_LIMIT", 0)
+    first, other, second = (tmp_path / f"ttyACM{number}" for number in range(3))
+    for path in (first, other):
+        path.touch()
+        usb.append(Port(device=str(path), vid=1))
+    board = link.Link(str(first))
+    first.unlink()
+    del usb[1]
+    with pytest.raises(Failure, match="it has left USB"):
+        board.find()
+    second.touch()
+    usb.append(Port(device=str(second), vid=1))
+    assert board.find() == str(second)
+
+
+@pytest.mark.firmware
+def test_every_partition_table_of_the_port():
+    paths = sorted(PORT.glob("partitions-*.csv"))
+    for path in paths:
+        listed = rows(path)
+        parsed = partitions.parse(binary(listed))
+        assert [(p.label, p.offset, p.size) for p in parsed] == [(r[0], *r[2:]) for r in listed]
+        end = max(at + size for _, _, at, size in listed)
+        fixed = [(at, size) for label, _, at, size in listed if label == "vfs"]
+        found = partitions.for_files(parsed, 64 * MB)
+        assert [(found.offset, found.size)] == (fixed or [(end, 64 * MB - end)]), path
+    assert len(paths) >= 4
+
+
+@pytest.mark.firmware
+@pytest.mark.parametrize(
+    ("vfs", "megabytes", "expected"),
+    [(2 * MB, 16, 2), (6 * MB, 8, 6), (None, 4, 2), (None, 8, 6), (None, 16, 14), (None, 2, None)],
+)
+def test_the_filesystem_is_fixed_up_to_125_and_fills_the_flash_from_126(vfs, megabytes, expected):
+    found = partitions.for_files(partitions.parse(binary(table(vfs))), megabytes * MB)
+    assert found == (expected and partitions.Partition("vfs", 2 * MB, expected * MB))
+
+
+def test_blank_flash_has_no_table_and_tinyuf2s_label_counts():
+    assert partitions.for_files(partitions.parse(b"\xff" * 4096), 4 * MB) is None
+    parsed = partitions.parse(binary([("vfs", "app", MB, MB), ("ffat", "data", 3 * MB, MB)]))
+    assert partitions.for_files(parsed, 8 * MB).label == "ffat"
+
+
+FILL = """
+import vfs
+class Memory:
+    def __init__(self, blocks):
+        self.data = bytearray(blocks * 4096)
+    def readblocks(self, block, buffer, at):
+        buffer[:] = memoryview(self.data)[block * 4096 + at :][: len(buffer)]
+    def writeblocks(self, block, buffer, at):
+        self.data[block * 4096 + at : block * 4096 + at + len(buffer)] = buffer
+    def ioctl(self, operation, _):
+        return {4: len(self.data) // 4096, 5: 4096}.get(operation, 0)
+def fits(sizes, blocks, progsize):
+    memory = Memory(blocks)
+    vfs.VfsLfs2.mkfs(memory, progsize=progsize)
+    files = vfs.VfsLfs2(memory, progsize=progsize)
+    try:
+        for path, size in sizes:
+            if size is None:
+                files.mkdir(path)
+            else:
+                with files.open(".leap-partial", "wb") as file:
+                    file.write(bytes(size))
+                files.rename(".leap-partial", path)
+    except OSError:
+        return False
+    return True
+"""
+
+
+@pytest.mark.firmware
+def test_littlefs_holds_files_in_the_room_worked_out_for_them():
+    chance = random.Random(1)
+    shapes = [{b"big": 1_000_000}, {b"%d" % n: None for n in range(40)}]
+    shapes += [{b"%d" % n: size for n in range(60)} for size in (0, 128, 129, 512, 4096, 4097)]
+    shapes += [{b"%200d" % n: 1 for n in range(40)}]
+    mixed = {b"%d/%d" % (n % 9, n): int(2 ** chance.uniform(0, 15)) for n in range(120)}
+    shapes += [mixed | {b"%d" % n: None for n in range(9)}]
+    calls = [
+        f"print(fits({sorted(sizes.items())}, {room_for(sizes) // BLOCK}, {progsize}))"
+        for sizes in shapes
+        for progsize in (32, 256)
+    ]
+    for sizes in (shapes[0], shapes[-1]):  # Nor is it far too much.
+        calls.append(
+            f"print(fits({sorted(sizes.items())}, {room_for(sizes) * 4 // 5 // BLOCK}, 32))"
+        )
+    unix = Interpreter("unix port", images.UNIX, "-X", "heapsize=64M")
+    assert unix.run(FILL, *calls).split() == ["True"] * 20 + ["False"] * 2
+
+
+@pytest.fixture
+def save(tmp_path, monkeypatch):
+    """Return a function that backs up a board with these files."""
+    monkeypatch.setattr(backups, "FOLDER", tmp_path)
+    monkeypatch.setattr(os, "sync", lambda: None)
+
+    def save(files, later=None):
+        sizes = {path: len(data) for path, data in files.items()}
+        board = SimpleNamespace(read=files.get, sizes=lambda: sizes | (later or {}))
+        return backups.save(board, sizes, "e6")
+
+    return save
+
+
+def test_no_backup_takes_the_place_of_another(save, tmp_path):
+    (tmp_path / "e6/1.partial").mkdir(parents=True)  # Left by a run that was killed.
+    made = [save({b"count": b"%d" % count}) for count in range(11)]
+    assert [on_disk(each) for each in made] == [{b"count": b"%d" % n} for n in range(11)]
+    assert backups.pending("e6") == backups.pending(None) == made[::-1]
+    assert backups.pending("e7") == []
+
+
+def test_a_backup_that_is_not_whole_does_not_count(save, tmp_path, monkeypatch):
+    with pytest.raises(Failure, match="the copy differs from the board"):
+        save({b"log": b"1"}, later={b"log": 2})
+    with pytest.raises(Failure, match="could not write x+ in .*: File name too long"):
+        save({b"x" * 300: b""})
+    real = Path.open  # As on macOS:
+    monkeypatch.setattr(Path, "open", lambda at, mode: real(at.with_name(at.name.lower()), mode))
+    with pytest.raises(Failure, match="takes readme for another .* Rename one"):
+        save({b"README": b"1", b"readme": b"2"})
+    assert list(tmp_path.glob("*/*")) == []
+
+
+def test_git_and_make_clean_leave_backups_alone(checkout):
+    assert backups.FOLDER == ROOT / "backups"
+    git("init", cwd=checkout)
+    assert git("check-ignore", "backups/e6/1/secrets.py", cwd=checkout)
+    assert make("--dry-run", "clean", cwd=checkout) == "rm -rf build\n"

@@ -1,0 +1,103 @@
+"""The ways to get leap onto stock firmware, or into CPython."""
+
+import json
+import re
+import shutil
+import sys
+
+import pytest
+
+from firmware import package
+from firmware.steps import ROOT, tool
+from tests.shared.make import git, make, run
+
+NAMES = [module.stem for module in package.MODULES]
+USE = """
+import leap_rtc, leap_text, leap_zones
+print(leap_text.format_iso(leap_zones.zone("Asia/Tokyo").to_local((2024, 2, 28, 15, 0, 0))))
+"""
+OFFLINE = ["--no-index", "--no-build-isolation"]
+TOKYO = "2024-02-29T00:00:00"
+
+
+def test_one_version_and_one_list_of_modules():
+    (version,) = re.findall(r'^version = "(.*)"', (ROOT / "pyproject.toml").read_text(), re.M)
+    assert package.PACKAGE["version"] == version
+    assert package.MODULES == sorted(ROOT.glob("lib/leap*.py"))
+    assert [name for name, _ in package.PACKAGE["urls"]] == [m.name for m in package.MODULES]
+
+
+def test_mip_installs_the_sources_from_a_clone(bare_pico, checkout):
+    run(
+        tool("mpremote"),
+        "connect",
+        bare_pico.port,
+        "mip",
+        "install",
+        "./package.json",
+        cwd=checkout,
+    )
+    output = bare_pico.run(USE, f"print([__import__(name).__file__ for name in {NAMES}])")
+    assert output.splitlines() == [TOKYO, str([f"/lib/{name}.py" for name in NAMES])]
+
+
+def test_leap_alone_can_be_installed_and_used(bare_pico):
+    run(tool("mpremote"), "connect", bare_pico.port, "cp", "lib/leap.py", ":")
+    use = "import leap, os; print(leap.__file__, os.listdir(), leap.weekday(2024, 2, 29))"
+    assert bare_pico.run(use) == "leap.py ['leap.py'] 3\n"
+
+
+def test_the_dist_folder_works_from_anywhere(bare_pico, checkout, tmp_path):
+    assert make("dist", cwd=checkout) == "build/dist/package.json\n"
+    moved = shutil.move(checkout / "build/dist", tmp_path / "some where")
+    shutil.rmtree(checkout / "lib")
+    index = moved / "package.json"
+    assert json.loads(index.read_text())["version"] == package.PACKAGE["version"]
+    run(tool("mpremote"), "connect", bare_pico.port, "mip", "install", index, cwd=tmp_path)
+    assert bare_pico.describe().copies == {name: f"/lib/{name}.mpy" for name in NAMES}
+    assert bare_pico.run(USE).strip() == TOKYO
+
+
+def test_make_install_says_when_a_frozen_copy_hides_the_new_one(pico):
+    output = make("install", PORT=pico.device.port)
+    assert "leap: frozen" in output and "sys.path.insert(0, '/lib')" in output
+    files = f"print([__import__(name).__file__ for name in {NAMES}])"
+    output = pico.run("import sys; sys.path.insert(0, '/lib')", files)
+    assert output.strip() == str([f"/lib/{name}.mpy" for name in NAMES])
+
+
+@pytest.mark.firmware  # It is slow.
+@pytest.mark.parametrize("route", ["folder", "wheel", "git"])
+def test_pip_gives_the_same_modules(route, checkout, tmp_path):
+    pip = [sys.executable, "-m", "pip"]
+    if route == "folder":
+        wanted = checkout
+    elif route == "wheel":
+        run(*pip, "wheel", *OFFLINE, "--wheel-dir", tmp_path, checkout)
+        wanted = tmp_path / f"micropython_leap-{package.PACKAGE['version']}-py3-none-any.whl"
+    else:
+        for command in (["init"], ["add", "."], ["commit", "--message=All"]):
+            git(*command, cwd=checkout)
+        wanted = f"git+{checkout.as_uri()}"
+    site = tmp_path / "site"
+    run(*pip, "install", *OFFLINE, "--target", site, wanted, cwd=tmp_path)
+    installed = {path.name: path.read_text() for path in site.glob("*.py")}
+    assert installed == {module.name: module.read_text() for module in package.MODULES}
+    output = run(sys.executable, "-S", "-c", USE + "print(leap_rtc.__file__)", cwd=site)
+    assert output.splitlines() == [TOKYO, str(site / "leap_rtc.py")]
+    stubs = {path.parent.name: path.read_text() for path in site.glob("*/__init__.pyi")}
+    assert stubs == {f"{module.stem}-stubs": module.read_text() for module in package.MODULES}
+
+
+@pytest.mark.firmware  # It is slow.
+def test_mypy_finds_the_types_of_the_installed_modules(checkout, tmp_path):
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    python = tmp_path / "venv/bin/python"
+    (site,) = tmp_path.glob("venv/lib/*/site-packages")
+    run(sys.executable, "-m", "pip", "install", *OFFLINE, "--target", site, checkout)
+    program = f"import {', '.join(NAMES)}\nleap.is_leap('2024')\n"
+    (tmp_path / "user.py").write_text(program + "number: int = leap_zones.zone('UTC')\n")
+    mypy = [tool("mypy"), "--strict", "--python-executable", python, "user.py"]
+    first, second, summary = run(*mypy, cwd=tmp_path, fails=True).splitlines()
+    assert 'incompatible type "str"; expected "int"' in first
+    assert 'expression has type "Zone"' in second and "Found 2 errors" in summary

@@ -1,0 +1,132 @@
+"""Every example in the README and the docs runs, and gives what it shows."""
+
+import doctest
+import importlib
+import inspect
+import re
+import shlex
+
+import pytest
+
+from firmware import emulator
+from firmware.package import MODULES
+from firmware.steps import ROOT
+from leap_rtc import ClockError
+from tests.shared import images
+from tests.shared.make import run
+from tests.shared.targets import script
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+
+ONE_TEST = 'build/venv/bin/pytest "tests/core/test_leap.py::test_seconds[cpython]"'
+
+# The test that runs each shell command. Those for manifests are in test_firmware.py.
+COMMANDS = {
+    "make run": "test_make_run_on_the_emulator",
+    "make install": "test_make_install_says_when_a_frozen_copy_hides_the_new_one",
+    "make rule ZONE=Europe/Berlin": "test_make_rule",
+    "make firmware BOARD=RPI_PICO": "test_make_firmware_builds_nothing_twice",
+    "make flash BOARD=RPI_PICO": "test_make_flash_reaches_the_flasher",
+    "make test-board PORT=/dev/ttyACM0": "test_test_board_with_leap_frozen",
+    "mpremote mip install ./package.json": "test_mip_installs_the_sources_from_a_clone",
+    "mpremote cp lib/leap.py :": "test_leap_alone_can_be_installed_and_used",
+    "make sizes": "test_make_sizes_mends_both_pages",
+    ONE_TEST: "test_one_test_on_one_target",
+    "pip install .": "test_pip_gives_the_same_modules",
+}
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+def examples(page):
+    """Return (source, how to compile it, what it prints) for each piece of device code."""
+    found = []
+    for language, text in blocks(page):
+        assert language in ("pycon", "python", "sh")
+        if language == "pycon":
+            for each in doctest.DocTestParser().get_examples(text):
+                found.append((each.source, "single", each.exc_msg or each.want))
+        elif language == "python" and not text.startswith("include("):
+            found.append((text, "exec", ""))
+    if page.name == "recipes.md":  # Its last table is examples too.
+        found += [(c, "exec", "") for c in re.findall(r"` \| `(.*?)`", page.read_text())]
+    return found
+
+
+@pytest.mark.firmware
+@pytest.mark.parametrize("name", [name for name, page in PAGES.items() if examples(page)])
+def test_examples_on_the_emulator(name):
+    found = examples(PAGES[name])
+    calls = "\n".join(f"example({source!r}, {mode!r})" for source, mode, _ in found)
+    with emulator.boot(images.FROZEN, "tests.shared.chips:PICO_WITH_DS3231") as device:
+        printed = device.run(script("network"), script("repl"), calls).split("<end>\n")[:-1]
+    sources = [source for source, _, _ in found]
+    assert list(zip(sources, printed)) == [(source, shown) for source, _, shown in found]
+
+
+def test_every_shell_command_has_its_test():
+    shown = {
+        line.split("#")[0].strip()
+        for page in PAGES.values()
+        for language, text in blocks(page)
+        if language == "sh"
+        for line in text.splitlines()
+    }
+    assert shown == {*COMMANDS, "make check", "make test"}  # Those two are what runs this.
+    tests = "".join(path.read_text() for path in ROOT.glob("tests/*/test_*.py"))
+    assert [name for name in COMMANDS.values() if f"def {name}(" not in tests] == []
+
+
+def test_one_test_on_one_target():
+    assert " 1 passed" in run(*shlex.split(ONE_TEST))
+
+
+def arguments(value):
+    """Return the signature as the docs write it, with no annotations."""
+    if not callable(value) or value is ClockError:
+        return ""
+    bare = [
+        each.replace(annotation=each.empty)
+        for each in inspect.signature(value).parameters.values()
+        if each.name != "self"
+    ]
+    text = str(inspect.Signature(bare))
+    return re.sub(r"(?<=address=)\d+", lambda number: hex(int(number[0])), text)
+
+
+def public_names():
+    """Return the functions, classes and constants that each module defines, and their methods."""
+    found = []
+    for path in MODULES:
+        module, source = importlib.import_module(path.stem), path.read_text()
+        for name in re.findall(r"^(?:def |class )?([A-Za-z]\w*)(?=[(]|:$| = )", source, re.M):
+            if hasattr(module, name):
+                value = getattr(module, name)
+                found.append((name, value))
+                if inspect.isclass(value) and name != "DS1307":  # Its alarm's methods only raise.
+                    methods = inspect.getmembers(value, inspect.isfunction)
+                    found += [each for each in methods if not each[0].startswith("_")]
+    return found
+
+
+def test_every_public_name_is_documented_with_its_arguments():
+    text = "".join(page.read_text() for page in PAGES.values())
+    names = public_names()
+    for name, value in names:
+        assert re.search(rf"[`.]{name}{re.escape(arguments(value))}`", text), name
+    assert {"from_rtc", "UNIX", "Zone", "to_local"} <= dict(names).keys()  # Each kind is found.
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES.values()
+        for link in re.findall(r"\]\((?!https:)(.*?)\)", page.read_text())
+    ]
+    for page, link in links:
+        path, _, anchor = link.partition("#")
+        text = (page.parent / (path or page.name)).read_text()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text.lower(), link
+    assert links

@@ -1,0 +1,115 @@
+"""The functions in docs/recipes.md, on good and bad input. test_docs.py runs the page itself."""
+
+import random
+import re
+from datetime import datetime, timedelta, timezone
+from email.utils import format_datetime
+from functools import reduce
+from operator import xor
+
+from firmware.steps import ROOT
+from tests.shared.oracle import full
+from tests.shared.targets import Raises
+
+PAGE = (ROOT / "docs/recipes.md").read_text()
+RECIPES = re.findall(r"^```python\n((?:def from_|NOT_BEFORE).*?)^```", PAGE, re.M | re.S)
+SETUP = "\n".join(["import leap, leap_text", *RECIPES])
+NOT_BEFORE = datetime(2026, 1, 1)
+GPS_ERA = timedelta(weeks=1024)
+
+
+def moments(seed, count, span=GPS_ERA):
+    rng = random.Random(seed)
+    seconds = [0, *(rng.randrange(int(span.total_seconds())) for _ in range(count - 1))]
+    return [NOT_BEFORE + timedelta(seconds=each) for each in seconds]
+
+
+def fields(moment):
+    return moment.timetuple()[:8]
+
+
+def test_recipes_need_no_partition():
+    assert "partition" not in PAGE  # The ESP8266 lacks it.
+
+
+def test_http_date_in_all_three_forms(host):
+    cases = []
+    for moment in moments(1, 200, timedelta(49 * 365)):
+        preferred = format_datetime(moment.replace(tzinfo=timezone.utc), usegmt=True)
+        for value in [preferred, moment.strftime("%A, %d-%b-%y %T GMT"), moment.ctime()]:
+            cases.append((f"from_http({value!r})", fields(moment)))
+    for value, words in [
+        ("Sun, 06 Nov 1994 08:49:37 EST", "no offset"),
+        ("Sunday, 06-Nov-94 08:49:37 EST", "no offset"),
+        ("Sun, 06 Nov 1994 08:49:37 GMT+1", "left over"),
+        ("Sun Nov  6 08:49:37 1994 EST", "left over"),
+        ("Sun, 06 Nov 1994 08:49:3", "expected"),
+        ("Sun, 31 Nov 1994 08:49:37 GMT", "day 31"),
+        ("0", "expected"),
+    ]:
+        cases.append((f"from_http({value!r})", Raises(ValueError, words)))
+    assert host.check(cases, SETUP) == 607
+
+
+def test_http_two_digit_year_is_at_most_50_years_ahead(host):
+    cases = []
+    for now in [(2026, 12, 21, 10, 11, 12), (2050, 6, 1, 0, 0, 0), (2099, 1, 1, 0, 0, 0)]:
+        limit = datetime(now[0] + 50, *now[1:])
+        inside = [limit.replace(year=limit.year - back) for back in range(100)]
+        inside.append(limit.replace(year=limit.year - 100) + timedelta(seconds=1))
+        for moment in inside:
+            value = moment.strftime("%A, %d-%b-%y %T GMT")
+            cases.append((f"from_http({value!r}, {now})", fields(moment)))
+    leap_day = "'Tuesday, 29-Feb-00 00:00:00 GMT'"
+    cases.append((f"from_http({leap_day})", full(2000, 2, 29)))
+    cases.append((f"from_http({leap_day}, (2099, 1, 1, 0, 0, 0))", Raises(ValueError, "day 29")))
+    assert host.check(cases, SETUP) == 305
+
+
+def test_modem_offset_is_in_quarter_hours(host):
+    cases = []
+    for quarters, utc in zip(range(-96, 97), moments(2, 193)):
+        local = utc + timedelta(minutes=15 * quarters)
+        line = f'+CCLK: "{local:%y/%m/%d,%T}{quarters:+03}"\r\n'.encode()
+        cases.append((f"from_cclk({line})", fields(utc)))
+    for line, expected in [
+        (b'+CCLK: "26/12/31,22:00:00-14"', full(2027, 1, 1, 1, 30)),  # Newfoundland.
+        (b'+CCLK: "26/12/21,10:11:41"', Raises(ValueError, "no offset")),
+        (b'+CCLK: "26/12/21,10:11:41+4', Raises(ValueError, "not a whole")),
+        (b"ERROR\r\n", Raises(ValueError, "not a whole")),
+        (b'+CCLK: "80/01/06,00:00:12+00"', Raises(ValueError, "not set")),
+        (b'+CCLK: "04/01/01,00:00:12+00"', Raises(ValueError, "not set")),
+    ]:
+        cases.append((f"from_cclk({line})", expected))
+    assert host.check(cases, SETUP) == 199
+
+
+def sentence(moment, kind="GNRMC", status="A"):
+    body = f"{kind},{moment:%H%M%S}.00,{status},5130.00,N,00007.00,W,0.0,,{moment:%d%m%y},,,A"
+    return f"${body}*{reduce(xor, body.encode()):02X}\r\n".encode()
+
+
+def test_nmea_date_is_mended_or_refused(host):
+    cases = [
+        (f"from_rmc({sentence(moment - rollovers * GPS_ERA)})", fields(moment))
+        for moment in moments(3, 100)
+        for rollovers in range(3)
+    ]
+    good = sentence(NOT_BEFORE)
+    for line, words in [
+        (sentence(NOT_BEFORE, status="V"), "no fix"),
+        (sentence(NOT_BEFORE, kind="GNGGA"), "not a whole"),
+        (good.replace(b"010126", b"010127"), "not a whole"),
+        *((good[:size], "not a whole") for size in range(len(good) - 2)),
+    ]:
+        cases.append((f"from_rmc({line})", Raises(ValueError, words)))
+    assert host.check(cases, SETUP) == 361
+
+
+def test_gps_week_that_has_rolled_over(host):
+    cases = []
+    for moment in moments(4, 100, GPS_ERA - timedelta(weeks=1)):
+        since = moment + timedelta(seconds=18) - datetime(1980, 1, 6)
+        week, seconds = divmod(int(since.total_seconds()), 7 * 86400)
+        cases += [(f"from_gps({each}, {seconds})", fields(moment)) for each in (week, week % 1024)]
+    assert host.check(cases, SETUP) == 200

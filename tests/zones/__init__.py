@@ -1,0 +1,1 @@
+"""leap_tz and leap_zones."""
