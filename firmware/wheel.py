@@ -17,7 +17,7 @@ class Stubs(BuildHookInterface):  # type: ignore[type-arg]
         # Copies, as the backend puts each file into the wheel only once.
         self.copies = tempfile.TemporaryDirectory()
         if version != "editable":  # That reads lib/ itself.
-            for module in Path(self.root).glob("lib/leap*.py"):
+            for module in Path(self.root).glob("lib/*leap*.py"):
                 copy = str(shutil.copy(module, self.copies.name))
                 build_data["force_include"][copy] = f"{module.stem}-stubs/__init__.pyi"
 

@@ -1,15 +1,15 @@
 # SPDX-License-Identifier: MIT
-"""The Gregorian calendar for MicroPython: integers only, and exact for every year.
+"""The Gregorian calendar for MicroPython: integers only, and exact for every year."""
 
-day number  days since 0000-01-01, where year 0 is 1 BC
-time tuple  (year, month, day, hour, minute, second, weekday, yearday), as time.gmtime()
-RTC tuple   (year, month, day, weekday, hour, minute, second, subseconds), as machine.RTC()
-
-docs/arithmetic.md derives the formulas.
-
-A shift or a mask raises TypeError for anything but an int, and so does `| 0`, which changes no
-int. The functions that must be quick rely on that, and only then look for the argument to blame.
-"""
+# day number  days since 0000-01-01, where year 0 is 1 BC
+# time tuple  (year, month, day, hour, minute, second, weekday, yearday), as time.gmtime()
+# RTC tuple   (year, month, day, weekday, hour, minute, second, subseconds), as machine.RTC()
+#
+# docs/arithmetic.md derives the formulas.
+#
+# The operators >>, & and | raise TypeError for anything but an int. The functions that must be
+# quick rely on that, and only then look for the argument to blame. `a | 0` is a itself, and
+# `a | b` is negative if a or b is.
 
 # MicroPython finds a global five times faster than a built-in.
 from builtins import int, isinstance, len  # noqa: UP029
@@ -21,6 +21,12 @@ except ImportError:  # CPython
 
 if False:  # For type checkers; the compiler drops it.
     from collections.abc import Sequence
+
+    _Ints = Sequence[int]
+    _Tuple = tuple[int, ...]
+    _Date = tuple[int, int, int]
+
+__version__ = "0.2.0"
 
 # Epochs, as day numbers.
 UNIX = const(719528)  # 1970-01-01
@@ -53,71 +59,9 @@ _FIFTHS_TO_MARCH = const(3 * _DAYS_IN_5_MONTHS + 2)  # Makes March month 3, plus
 # Indexed by month, 1 to 12. Its length, and the days before it, in a common year:
 _MONTH_DAYS = const((0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31))
 _DAYS_BEFORE = const((0, 0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334))
-# The day number of its eve, from March of year 0 to February of year 1:
-_MONTH_EVE = const((0, 365, 396, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334))
 
 
-# Errors, which the other modules share.
-
-
-def _wrong_type(name: str, wanted: str, value: object, advice: str = "") -> TypeError:
-    got = "None" if value is None else "%s %s" % (type(value).__name__, repr(value)[:_ECHO])
-    return TypeError("%s must be %s, not %s%s" % (name, wanted, got, advice))
-
-
-def _not_int(names: str, *values: object) -> TypeError:
-    """Blame the first value that is not an int. `names` has a name for each, between commas."""
-    for name, value in zip(names.split(", "), values):  # noqa: B007
-        if not isinstance(value, int):
-            break
-    advice = ""
-    if isinstance(value, float):
-        advice = ": keep to ints, and divide with //"
-    elif isinstance(value, str) and value.isdigit():
-        advice = ": use int()"
-    return _wrong_type(name, "an int", value, advice)
-
-
-def _out_of_range(name: str, value: int, low: int, high: int) -> Exception:
-    if not isinstance(value, int):
-        return _not_int(name, value)
-    return ValueError("%s %s is not in %s..%s" % (name, value, low, high))
-
-
-def _checked(name: str, value: int, low: int, high: int) -> int:
-    """Return value if it is an int within low..high."""
-    if isinstance(value, int) and low <= value <= high:
-        return value
-    raise _out_of_range(name, value, low, high)
-
-
-def _not_time(name: str, value: object) -> Exception:
-    """Say why a value is not a time tuple, and how to make one of it."""
-    advice = ""
-    if isinstance(value, (tuple, list)):
-        size = len(value)
-        if 6 <= size <= 9:
-            return _not_int("hour, minute, second", value[_HOUR], value[_MINUTE], value[_SECOND])
-        if size == 2 and isinstance(value[0], tuple):
-            advice = ": use leap_text.parse_utc, or [0] for the time as written"
-        elif size == 3:
-            advice = ": add (0, 0, 0) to a date"
-        return ValueError("%s has length %s, not 6 to 9%s" % (name, size, advice))
-    if isinstance(value, int):
-        advice = ": for seconds use leap.from_seconds"
-    elif isinstance(value, (str, bytes)):
-        advice = ": for text use leap_text.parse_utc"
-    return _wrong_type(name, "a time tuple", value, advice)
-
-
-# The names of leapc. These carry: month 13 is next January, day -1 is last year's last day.
-
-
-def quo_mod(x: int, y: int) -> tuple[int, int]:
-    """Return the floored quotient and the modulus, which has the divisor's sign."""
-    if not (isinstance(x, int) and isinstance(y, int)):
-        raise _not_int("x, y", x, y)
-    return x // y, x % y  # Not divmod(): on a 32-bit port it wraps for -2**30 over -1.
+# Dates. A date or time that does not exist raises ValueError.
 
 
 def is_leap(year: int) -> bool:
@@ -125,81 +69,7 @@ def is_leap(year: int) -> bool:
     try:
         return not year & 3 and (year % 100 != 0 or year % 400 == 0)
     except TypeError:
-        raise _not_int("year", year)
-
-
-def leap_add(year: int) -> int:
-    """Return 1 for a leap year, else 0."""
-    return 1 if is_leap(year) else 0
-
-
-def leap_thru(year: int) -> int:
-    """Return the number of leap years from year 1 through this one."""
-    try:
-        return (year >> 2) - year // 100 + year // 400
-    except TypeError:
-        raise _not_int("year", year)
-
-
-def leap_day(year: int) -> int:
-    """Return the day number of the year's 1 January."""
-    try:
-        return leap_thru(year - 1) + year * 365 + 1  # The 1 is year 0's leap day.
-    except TypeError:
-        raise _not_int("year", year)
-
-
-def leap_mday(year: int, month: int) -> int:
-    """Return the number of days in the month."""
-    try:
-        if is_leap(year + (month - 1) // 12) and month % 12 == 2:
-            return 29
-        return _MONTH_DAYS[(month - 1) % 12 + 1]
-    except TypeError:
-        raise _not_int("month", month) if isinstance(year, int) else _not_int("year", year)
-
-
-def leap_yday(year: int, month: int) -> int:
-    """Return the zero-based day of the year on which the month starts."""
-    try:
-        if is_leap(year + (month - 1) // 12) and (month - 1) % 12 >= 2:
-            return _DAYS_BEFORE[(month - 1) % 12 + 1] + 1
-        return _DAYS_BEFORE[(month - 1) % 12 + 1]
-    except TypeError:
-        raise _not_int("month", month) if isinstance(year, int) else _not_int("year", year)
-
-
-def leap_date(year: int, day: int) -> tuple[int, int, int]:
-    """Return the date that lies `day` days after the year's 1 January."""
-    if not isinstance(day, int):
-        raise _not_int("day", day)
-    return from_days(leap_day(year) + day)
-
-
-def leap_off(year: int, day: int) -> tuple[int, int]:
-    """Return (year, day) with the zero-based day brought inside the year."""
-    carried = leap_date(year, day)[_YEAR]
-    return carried, leap_day(year) + day - leap_day(carried)
-
-
-def leap_abs_from(year: int, month: int, day: int) -> int:
-    """Return the day number of a date whose month and day may be out of range."""
-    if not isinstance(day, int):
-        raise _not_int("day", day)
-    return leap_yday(year, month) + leap_day(year + (month - 1) // 12) + day - 1
-
-
-def leap_from(year: int, month: int, day: int) -> tuple[int, int]:
-    """Return (year, zero-based day) of a date whose month and day may be out of range."""
-    return leap_off(0, leap_abs_from(year, month, day))
-
-
-def leap_abs_date(days: int) -> tuple[int, int, int]:
-    """Return the date of a day number."""
-    return from_days(days)
-
-
-# Dates. From here on, a date or time that does not exist raises ValueError.
+        raise _wrong_type("year", "an int", year)
 
 
 def to_days(year: int, month: int, day: int) -> int:
@@ -207,21 +77,21 @@ def to_days(year: int, month: int, day: int) -> int:
     try:
         if month < 1 or month > 12:
             raise _out_of_range("month", month, 1, 12)
-        if day < 1 or day > _MONTH_DAYS[month] and day > leap_mday(year, month):
+        if day < 1 or day > 28 and day > _MONTH_DAYS[month] and day > leap_mday(year, month):
             raise _out_of_range("day", day, 1, leap_mday(year, month))
-        years = year if month > 2 else year - 1  # Since March of year 0.
-        # Three centuries in four drop a leap day from the Julian calendar's years.
-        return (
-            (years // 100 * -3 >> 2) + (years * _DAYS_IN_4_YEARS >> 2) + _MONTH_EVE[month] + day
-        ) | 0
+        past = year if month > 2 else year - 1  # The last year whose February is over.
+        # Every fourth year has a leap day, and three centuries in four drop one.
+        return (year * 365 + (past >> 2) + (past // 100 * -3 >> 2) + _DAYS_BEFORE[month] + day) | 0
     except TypeError:
-        raise _not_int("year, month, day", year, month, day)
+        _int("year", year)
+        _int("month", month)
+        raise _wrong_type("day", "an int", day)
 
 
-def from_days(days: int) -> tuple[int, int, int]:
+def from_days(days: int) -> "_Date":
     """Return the (year, month, day) of a day number."""
-    if not isinstance(days, int) and not hasattr(days, "__index__"):  # NumPy's ints will do.
-        raise _not_int("days", days)
+    if not isinstance(days, int):
+        _int("days", days)
     quarters = (days << 2) - _QUARTERS_TO_MARCH  # Under 2**24 in size for years -9999..9999.
     quarters = quarters + quarters // _DAYS_IN_400_YEARS * 3 | 3  # Now as the Julian calendar.
     fifths = (quarters % _DAYS_IN_4_YEARS >> 2) * 5 + _FIFTHS_TO_MARCH  # 461..2286
@@ -237,7 +107,7 @@ def weekday(year: int, month: int, day: int) -> int:
     return (to_days(year, month, day) + _SATURDAY) % 7
 
 
-def iso_week(year: int, month: int, day: int) -> tuple[int, int, int]:
+def iso_week(year: int, month: int, day: int) -> "_Date":
     """Return (ISO year, week 1..53, day 1..7)."""
     days = to_days(year, month, day)
     day = (days + _SATURDAY) % 7
@@ -255,12 +125,10 @@ def nth_weekday(year: int, month: int, weekday: int, n: int) -> int:
     return day + 7 * (n - 1 if n > 0 else count + n)
 
 
-def add_months(year: int, month: int, day: int, months: int) -> tuple[int, int, int]:
+def add_months(year: int, month: int, day: int, months: int) -> "_Date":
     """Return the date so many months later, with the day clamped to that month's last."""
     to_days(year, month, day)  # For its checks.
-    if not isinstance(months, int):
-        raise _not_int("months", months)
-    months += month - 1
+    months = _int("months", months) + month - 1
     year += months // 12
     month = months % 12 + 1
     return year, month, min(day, leap_mday(year, month))
@@ -269,20 +137,15 @@ def add_months(year: int, month: int, day: int, months: int) -> tuple[int, int, 
 # Times. Unix seconds are too large for a small int, so days and seconds of the day stay apart.
 
 
-def _second_of_day(t: "Sequence[int]", name: str) -> int:
+def _second_of_day(t: "_Ints", name: str) -> int:
     """Check all of a time tuple but its date, and return the seconds since midnight."""
     try:
         size = len(t)
         hour, minute, second = t[_HOUR], t[_MINUTE], t[_SECOND]
         if size > 9:
             raise _not_time(name, t)
-        if hour < 0 or hour > 23:
-            raise _out_of_range("hour", hour, 0, 23)
-        if minute < 0 or minute > 59:
-            raise _out_of_range("minute", minute, 0, 59)
-        if second < 0 or second > 59:
-            raise _out_of_range("second", second, 0, 59)
-        seconds = hour * 3600 + minute * 60 + second | 0
+        if (hour | minute | second) < 0 or hour > 23 or minute > 59 or second > 59:
+            raise _bad_clock(hour, minute, second)
     except (TypeError, LookupError):
         raise _not_time(name, t)
     # An RTC tuple has its weekday in the hour's place, then its seconds and subseconds in these.
@@ -293,10 +156,10 @@ def _second_of_day(t: "Sequence[int]", name: str) -> int:
             raise ValueError("%s %s looks like an RTC tuple: use leap.from_rtc" % (name, t))
     except TypeError:  # A time tuple may have None there.
         pass
-    return seconds
+    return hour * 3600 + minute * 60 + second
 
 
-def _time_tuple(date: "Sequence[int]", days: int, seconds: int) -> tuple[int, ...]:
+def _time_tuple(date: "_Ints", days: int, seconds: int) -> "_Tuple":
     """Return the time so many seconds after a valid date starts. `days` is its day number."""
     if seconds < 0 or seconds >= _SECONDS_IN_DAY:
         return from_seconds(seconds, days)
@@ -308,15 +171,15 @@ def _time_tuple(date: "Sequence[int]", days: int, seconds: int) -> tuple[int, ..
     return year, month, day, seconds // 3600, seconds // 60 % 60, seconds % 60, weekday, yearday
 
 
-def to_seconds(t: "Sequence[int]", epoch: int) -> int:
+def to_seconds(t: "_Ints", epoch: int) -> int:
     """Return the seconds from an epoch, such as UNIX, to a time tuple."""
     if not isinstance(epoch, int):
-        raise _not_int("epoch", epoch)
+        _int("epoch", epoch)
     seconds = _second_of_day(t, "t")
     return (to_days(t[_YEAR], t[_MONTH], t[_DAY]) - epoch) * _SECONDS_IN_DAY + seconds
 
 
-def from_seconds(seconds: int, epoch: int) -> tuple[int, ...]:
+def from_seconds(seconds: int, epoch: int) -> "_Tuple":
     """Return the time tuple that lies so many seconds after an epoch, such as UNIX."""
     try:
         # A day is 675 * 128 seconds, and a big int is split faster by bits than by division.
@@ -324,7 +187,8 @@ def from_seconds(seconds: int, epoch: int) -> tuple[int, ...]:
         days = high // 675 + epoch
         year, month, day = from_days(days)
     except TypeError:
-        raise _not_int("seconds, epoch", seconds, epoch)
+        _int("seconds", seconds)
+        raise _wrong_type("epoch", "an int", epoch)
     seconds = high % 675 * 128 + (seconds & 127)  # 0..86399
     # As _time_tuple(), in line: the call would cost a sixth more time.
     yearday = _DAYS_BEFORE[month] + day
@@ -334,36 +198,138 @@ def from_seconds(seconds: int, epoch: int) -> tuple[int, ...]:
     return year, month, day, seconds // 3600, seconds // 60 % 60, seconds % 60, weekday, yearday
 
 
-def add_seconds(t: "Sequence[int]", seconds: int) -> tuple[int, ...]:
+def add_seconds(t: "_Ints", seconds: int) -> "_Tuple":
     """Return the time tuple so many seconds later."""
-    if not isinstance(seconds, int):
-        raise _not_int("seconds", seconds)
-    seconds += _second_of_day(t, "t")
+    seconds = _int("seconds", seconds) + _second_of_day(t, "t")
     return _time_tuple(t, to_days(t[_YEAR], t[_MONTH], t[_DAY]), seconds)
 
 
-def from_rtc(rtc_tuple: "Sequence[int]") -> tuple[int, ...]:
+def from_rtc(rtc_tuple: "_Ints") -> "_Tuple":
     """Return the time tuple of an RTC tuple, with the weekday computed from the date."""
     try:
         year, month, day, weekday, hour, minute, second, _ = rtc_tuple
     except (TypeError, ValueError):
         if not isinstance(rtc_tuple, (tuple, list)):
-            raise _wrong_type("rtc_tuple", "a tuple as from RTC.datetime()", rtc_tuple)
+            raise _wrong_type("rtc_tuple", "a tuple", rtc_tuple)
         if len(rtc_tuple) != 7:  # Some drivers leave out the subseconds.
-            raise ValueError(
-                "rtc_tuple needs 7 or 8 items, not %s: a time tuple?" % len(rtc_tuple)
-            )
+            raise ValueError("rtc_tuple has length %s, not 7 or 8" % len(rtc_tuple))
         year, month, day, weekday, hour, minute, second = rtc_tuple
     if isinstance(weekday, int) and weekday > 7:
         raise ValueError("weekday %s: rtc_tuple looks like a time tuple already" % weekday)
     weekday = (to_days(year, month, day) + _SATURDAY) % 7
-    t = year, month, day, hour, minute, second, weekday, leap_yday(year, month) + day
-    _second_of_day(t, "rtc_tuple")  # For its checks.
-    return t
+    yearday = _DAYS_BEFORE[month] + day
+    if not year & 3 and month > 2 and is_leap(year):
+        yearday += 1
+    try:
+        if (hour | minute | second) >= 0 and hour <= 23 and minute <= 59 and second <= 59:
+            return year, month, day, hour, minute, second, weekday, yearday
+    except TypeError:
+        pass
+    raise _bad_clock(hour, minute, second)
 
 
-def to_rtc(t: "Sequence[int]") -> tuple[int, ...]:
+def to_rtc(t: "_Ints") -> "_Tuple":
     """Return the RTC tuple of a time tuple, with the weekday computed from the date."""
     _second_of_day(t, "t")  # For its checks.
-    weekday = (to_days(t[_YEAR], t[_MONTH], t[_DAY]) + _SATURDAY) % 7
-    return t[_YEAR], t[_MONTH], t[_DAY], weekday, t[_HOUR], t[_MINUTE], t[_SECOND], 0
+    year, month, day = t[_YEAR], t[_MONTH], t[_DAY]
+    return year, month, day, weekday(year, month, day), t[_HOUR], t[_MINUTE], t[_SECOND], 0
+
+
+# The names of leapc, with is_leap. These carry: month 13 is next January, and day -1 is last
+# year's last day.
+
+
+def quo_mod(x: int, y: int) -> tuple[int, int]:
+    """Return the floored quotient and the modulus, which has the divisor's sign."""
+    # Not divmod(): on a 32-bit port it wraps for -2**30 over -1.
+    return _int("x", x) // _int("y", y), x % y
+
+
+def leap_add(year: int) -> int:
+    """Return 1 for a leap year, else 0."""
+    return 1 if is_leap(year) else 0
+
+
+def leap_thru(year: int) -> int:
+    """Return the number of leap years from year 1 through this one."""
+    return _int("year", year) // 4 - year // 100 + year // 400
+
+
+def leap_day(year: int) -> int:
+    """Return the day number of the year's 1 January."""
+    return to_days(year, 1, 1)
+
+
+def leap_mday(year: int, month: int) -> int:
+    """Return the number of days in the month."""
+    year = _int("year", year) + (_int("month", month) - 1) // 12
+    month = (month - 1) % 12 + 1
+    return 29 if month == 2 and is_leap(year) else _MONTH_DAYS[month]
+
+
+def leap_yday(year: int, month: int) -> int:
+    """Return the zero-based day of the year on which the month starts."""
+    return leap_abs_from(year, month, 1) - leap_day(year + (month - 1) // 12)
+
+
+def leap_date(year: int, day: int) -> "_Date":
+    """Return the date that lies `day` days after the year's 1 January."""
+    return from_days(leap_day(year) + _int("day", day))
+
+
+def leap_off(year: int, day: int) -> tuple[int, int]:
+    """Return (year, day) with the zero-based day brought inside the year."""
+    carried = leap_date(year, day)[_YEAR]
+    return carried, leap_day(year) + day - leap_day(carried)
+
+
+def leap_abs_from(year: int, month: int, day: int) -> int:
+    """Return the day number of a date whose month and day may be out of range."""
+    year = _int("year", year) + (_int("month", month) - 1) // 12
+    return to_days(year, (month - 1) % 12 + 1, 1) + _int("day", day) - 1
+
+
+def leap_from(year: int, month: int, day: int) -> tuple[int, int]:
+    """Return (year, zero-based day) of a date whose month and day may be out of range."""
+    return leap_off(0, leap_abs_from(year, month, day))
+
+
+leap_abs_date = from_days
+
+
+# Errors. The other modules import these, and so do those of earlier releases.
+
+
+def _wrong_type(name: str, wanted: str, value: object, advice: str = "") -> TypeError:
+    got = "None" if value is None else "%s %s" % (type(value).__name__, repr(value)[:_ECHO])
+    return TypeError("%s must be %s, not %s%s" % (name, wanted, got, advice))
+
+
+def _out_of_range(name: str, value: int, low: int, high: int) -> ValueError:
+    return ValueError("%s %s is not in %s..%s" % (name, _int(name, value), low, high))
+
+
+def _int(name: str, value: int) -> int:
+    if isinstance(value, int) or hasattr(value, "__index__"):  # NumPy's ints will do.
+        return value
+    raise _wrong_type(name, "an int", value)
+
+
+def _checked(name: str, value: int, low: int, high: int) -> int:
+    if low <= _int(name, value) <= high:
+        return value
+    raise _out_of_range(name, value, low, high)
+
+
+def _bad_clock(hour: int, minute: int, second: int) -> ValueError:
+    _checked("hour", hour, 0, 23)
+    _checked("minute", minute, 0, 59)
+    return _out_of_range("second", second, 0, 59)
+
+
+def _not_time(name: str, t: object) -> Exception:
+    if not isinstance(t, (tuple, list)):
+        return _wrong_type(name, "a time tuple", t)
+    if 6 <= len(t) <= 9:
+        return _bad_clock(*t[_HOUR:_WEEKDAY])
+    return ValueError("%s has length %s, not 6 to 9" % (name, len(t)))

@@ -4,6 +4,7 @@
 Times are counted in seconds from the start of the day that was asked about, to stay small ints.
 """
 
+from _leap_typed import _setting
 from leap import (
     _checked,
     _second_of_day,
@@ -23,12 +24,18 @@ except ImportError:  # CPython
 if False:  # For type checkers; the compiler drops it.
     from collections.abc import Sequence
 
+    from _leap_typed import _Text
     from leap_tz import Zone
 
-_LONGEST = const(256)
+# Places in a time tuple.
+_YEAR = const(0)
+_MONTH = const(1)
+_DAY = const(2)
+
+_LONGEST_SCHEDULE = const(256)
 _DAY_MINUTES = const(24 * 60)
 _SUNDAY = const(7)  # As well as 0.
-_SATURDAY = const(6)  # The weekday of day 0, as cron counts.
+_SATURDAY_FROM_SUNDAY = const(6)  # The weekday of day 0, as cron counts.
 _LEAP_YEAR = const(2000)
 _CYCLE_DAYS = const(41 * 366)  # Every year's calendar comes again within 40 years.
 
@@ -47,30 +54,12 @@ _NICKNAMES = const(
         ("@annually", "0 0 1 1 *"),
     )
 )
-# What editors and web pages put in: a byte-order mark, no-break spaces and an en dash.
-_PLAIN = const((("\ufeff", ""), ("\u00a0", " "), ("\u202f", " "), ("\u2013", "-")))
 
 
-def _fields(text: "str | bytes") -> list[str]:
+def _fields(text: "_Text") -> list[str]:
     """Return a schedule's five fields in lower case, from the text of a setting."""
-    if isinstance(text, (bytes, bytearray)):
-        try:
-            text = str(text, "utf-8")
-        except UnicodeError:
-            raise ValueError("text must be saved as UTF-8")
-    if not isinstance(text, str):
-        raise _wrong_type("text", "a str such as '0 7 * * *'", text)
-    if len(text) > _LONGEST:
-        raise ValueError("text is over %s characters" % _LONGEST)
-    for fancy, plain in _PLAIN:
-        text = text.replace(fancy, plain)
-    words = []
-    for line in text.rstrip("\0").lower().replace("\r", "\n").split("\n"):
-        for word in line.split():
-            if word.startswith("#"):
-                break
-            words.append(word)
-    text = " ".join(words).strip("\"'").replace(", ", ",")
+    text = _setting("text", text, "a str such as '0 7 * * *'", _LONGEST_SCHEDULE)
+    text = text.lower().replace(", ", ",")
     fields = dict(_NICKNAMES).get(text, text).split()
     if len(fields) != 5:
         raise ValueError(
@@ -118,7 +107,7 @@ def _values(text: str, field: str, low: int, high: int, names: str = "") -> list
 class Cron:
     """The five fields of crontab(5), or a nickname such as "@daily"."""
 
-    def __init__(self, text: "str | bytes") -> None:
+    def __init__(self, text: "_Text") -> None:
         minute, hour, day, month, weekday = _fields(text)
         self._minutes = _values(minute, "minute", 0, 59)
         self._hours = _values(hour, "hour", 0, 23)
@@ -127,6 +116,7 @@ class Cron:
         self._weekdays = [n % _SUNDAY for n in _values(weekday, "weekday", 0, _SUNDAY, _WEEKDAYS)]
         self._fixed_time = not (minute.startswith("*") or hour.startswith("*"))
         self._either_day = not (day.startswith("*") or weekday.startswith("*"))
+        self._every_day = day == month == weekday == "*"
         # Any date that exists falls on every weekday in the end.
         longest = max(leap_mday(_LEAP_YEAR, n) for n in self._months)
         if self._days[0] > longest and not self._either_day:
@@ -145,24 +135,29 @@ class Cron:
 
     def _first_day(self, days: int) -> int:
         """Return the first day number that matches, from this one on."""
+        year, month, day = from_days(days)
+        month_days, weekdays, either_day = self._days, self._weekdays, self._either_day
         while True:
-            year, month, day = from_days(days)
             next_month = days + leap_mday(year, month) - day + 1
-            while days < next_month and month in self._months:
-                on_day = day in self._days
-                on_weekday = (days + _SATURDAY) % 7 in self._weekdays
-                if (on_day or on_weekday) if self._either_day else (on_day and on_weekday):
-                    return days
-                days += 1
-                day += 1
-            days = next_month
+            if (month - 1) % 12 + 1 in self._months:
+                while days < next_month:
+                    if day in month_days:
+                        if either_day or (days + _SATURDAY_FROM_SUNDAY) % 7 in weekdays:
+                            return days
+                    elif either_day and (days + _SATURDAY_FROM_SUNDAY) % 7 in weekdays:
+                        return days
+                    days += 1
+                    day += 1
+            days, month, day = next_month, month + 1, 1  # leap_mday() carries it into the year.
 
     def _first_run(self, epoch: int, start: int) -> int:
         """Return the first time on the clock's face that matches, from the start on."""
         start = (start + 59) // 60
         today = epoch + start // _DAY_MINUTES
         minute = self._first_minute(start % _DAY_MINUTES)
-        days = self._first_day(today + 1 if minute is None else today)
+        days = today + 1 if minute is None else today
+        if not self._every_day:
+            days = self._first_day(days)
         if minute is None or days != today:
             minute = self._hours[0] * 60 + self._minutes[0]
         return ((days - epoch) * _DAY_MINUTES + minute) * 60
@@ -196,7 +191,7 @@ class Cron:
     def next(self, utc: "Sequence[int]", zone: "Zone | None" = None) -> tuple[int, ...]:
         """Return the UTC time of the first run after `utc`, with the schedule in that zone."""
         now = _second_of_day(utc, "utc")
-        epoch = to_days(*utc[:3])
+        epoch = to_days(utc[_YEAR], utc[_MONTH], utc[_DAY])
         if zone is None:
             return from_seconds(self._first_run(epoch, now + 1), epoch)
         if not hasattr(zone, "next_change") or isinstance(zone, type):

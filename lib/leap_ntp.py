@@ -6,8 +6,8 @@ import os
 import select
 import time
 
+from leap_clock import ClockError
 from leap import NTP, _checked, _wrong_type, from_seconds
-from leap_rtc import ClockError
 
 try:
     from micropython import const

@@ -1,114 +1,31 @@
 # SPDX-License-Identifier: MIT
-"""Read and set the board's clock and the common RTC chips, and never trust a wrong date.
+"""Read and set the common RTC chips, and never trust a wrong date.
 
-Every clock has read(), which returns a time tuple, and write(t). Most chips have an alarm.
+Every chip has read(), which returns a time tuple, and write(t). Most have an alarm.
 docs/rtc.md gives the reasons for the order of each write.
 
 Registers and bits have their datasheets' names, and stand above the class that uses them.
 """
 
-import sys
-
-from leap import _checked, _wrong_type, add_months, add_seconds, from_rtc, to_rtc
+from leap_clock import BoardClock as BoardClock
+from leap_clock import ClockError as ClockError
+from leap_clock import _check_device, _full_time, _time
+from leap import _checked, add_months, add_seconds, to_rtc
 
 try:
     from micropython import const
 except ImportError:  # CPython
     const = lambda value: value
 
-try:
-    from time import sleep_ms as _sleep_ms  # type: ignore[attr-defined]
-except ImportError:  # CPython
-    from time import sleep as _sleep
-
-    _sleep_ms = lambda ms: _sleep(ms / 1000)
-
 if False:  # For type checkers; the compiler drops it.
     from collections.abc import Sequence
     from typing import NoReturn
 
-    from machine import I2C, RTC
+    from machine import I2C
 
 # Places in a time tuple.
-_YEAR = const(0)
 _DAY = const(2)
 _SECOND = const(5)
-
-
-class ClockError(OSError):
-    """The clock stopped, lost power or holds no valid date."""
-
-
-def _time(rtc_tuple: "Sequence[int]") -> tuple[int, ...]:
-    try:
-        return from_rtc(rtc_tuple)
-    except ValueError as error:
-        raise ClockError(str(error))
-
-
-def _check_device(name: str, device: object, method: str, wanted: str) -> None:
-    uncalled = getattr(device, "__name__", None) in ("I2C", "SoftI2C", "RTC")  # The class itself.
-    if uncalled or not callable(getattr(device, method, None)):
-        raise _wrong_type(name, wanted, device)
-
-
-# The board's clock.
-
-_EINVAL = const(22)  # How rp2 refuses a year before MicroPython 1.24.
-_SETTLE_MS = const(20)  # A new time takes 64 us to show on the RP2040, and some ms on the SAMD51.
-
-
-class BoardClock:
-    """machine.RTC(), or any object with its datetime()."""
-
-    def __init__(self, rtc: "RTC | None" = None, *, min_year: "int | None" = None) -> None:
-        if min_year is not None:
-            _checked("min_year", min_year, 1000, 9999)
-        if rtc is None:
-            import machine
-
-            rtc = machine.RTC()
-        _check_device("rtc", rtc, "datetime", "machine.RTC() or have its datetime()")
-        self._rtc = rtc
-        self._min_year = min_year
-
-    def read(self) -> tuple[int, ...]:
-        """Return the clock's time, or raise ClockError if it is before min_year."""
-        t = _time(self._rtc.datetime())
-        if self._min_year and t[_YEAR] < self._min_year:
-            raise ClockError("never set: year %s is before %s" % (t[_YEAR], self._min_year))
-        return t
-
-    def write(self, t: "Sequence[int]") -> None:
-        """Set the clock. If it cannot hold that time, keep its own and raise ValueError."""
-        t = add_seconds(t, 0)  # Checked, and as read() would give it.
-        year, month, day, hour, minute, second, weekday, _ = t
-        if sys.platform in ("pyboard", "renesas-ra"):
-            weekday += 1  # Their Monday is 1.
-        new = (year, month, day, weekday, hour, minute, second, 0)
-        before = self._rtc.datetime()
-        try:
-            self._rtc.datetime(new[: len(before)])  # Some drivers have no subseconds.
-            if self._comes_to_show(t):
-                return
-        except (ValueError, OverflowError):
-            pass  # The port refuses the year.
-        except OSError as error:
-            if error.errno != _EINVAL:
-                raise
-        self._rtc.datetime(before)
-        raise ValueError("clock cannot hold %s-%02d-%02d" % (year, month, day))
-
-    def _comes_to_show(self, t: tuple[int, ...]) -> bool:
-        for _ in range(_SETTLE_MS):
-            try:
-                shown = from_rtc(self._rtc.datetime())
-                if shown == t or shown == add_seconds(t, 1):  # It may have ticked.
-                    return True
-            except ValueError:
-                pass  # What it showed before need not be a date.
-            _sleep_ms(1)
-        return False
 
 
 # What all chips share. Each field of the time is BCD, in these bits of its register:
@@ -130,10 +47,10 @@ def _to_bcd(value: int) -> int:
 
 
 def _from_bcd(byte: int) -> int:
-    tens, ones = byte // 16, byte % 16
-    if tens > 9 or ones > 9:
+    ones = byte & 0x0F
+    if ones > 9 or byte > 0x99:
         raise ClockError("bad BCD 0x%x" % byte)
-    return tens * 10 + ones
+    return (byte >> 4) * 10 + ones
 
 
 def _from_twelve_hours(byte: int) -> int:
@@ -225,16 +142,16 @@ class _Chip:
     def _put(self, register: int, *values: int) -> None:
         self._i2c.writeto_mem(self._address, register, bytes(values))
 
-    def _edit(self, register: int, off: int = 0, on: int = 0, spare: int = 0) -> None:
+    def _edit(self, register: int, off: int = 0, on: int = 0, keep_flags: int = 0) -> None:
         """Turn bits off and on.
 
-        `spare` is the register's other flags. Writing 0 clears a flag and 1 leaves it alone, so
-        one that rises between our read and our write would be lost if written back as read.
+        Writing 0 clears a flag and 1 leaves it alone, so one that rises between our read and our
+        write would be lost if written back as read.
         """
         old = self._get(register)
         new = old & ~off | on
         if new != old:
-            self._put(register, new | spare)
+            self._put(register, new | keep_flags)
 
     def write(self, t: "Sequence[int]") -> None:
         """Set the chip's time, in the years 2000 to 2099, and start it."""
@@ -257,7 +174,7 @@ class _Chip:
 
     def set_alarm(self, t: "Sequence[int]") -> tuple[int, ...]:
         """Have the chip pull its interrupt pin low at t. Return when it really will."""
-        t = add_seconds(t, 0)  # Checked, and as read() would give it, so that the two compare.
+        t = _full_time(t)
         alarm = add_seconds(t, -t[_SECOND] % self._alarm_step)
         now = self.read()
         if t <= now:
@@ -353,11 +270,11 @@ class DS3231(_Maxim):
     def _set_time(self, *fields: int) -> None:
         super()._set_time(*fields)
         self._edit(_DS3231_CONTROL, off=_DS3231_EOSC)
-        self._edit(_DS3231_STATUS, off=_DS3231_OSF, spare=_DS3231_A2F | _DS3231_A1F)
+        self._edit(_DS3231_STATUS, off=_DS3231_OSF, keep_flags=_DS3231_A2F | _DS3231_A1F)
 
     def _start_alarm(self, second: int, minute: int, hour: int, day: int) -> None:
         self._put(_DS3231_ALARM_1_SECONDS, second, minute, hour, day)
-        self._edit(_DS3231_STATUS, off=_DS3231_A1F, spare=_DS3231_A2F)
+        self._edit(_DS3231_STATUS, off=_DS3231_A1F, keep_flags=_DS3231_A2F)
         self._edit(
             _DS3231_CONTROL, off=_DS3231_EOSC, on=_DS3231_BBSQW | _DS3231_INTCN | _DS3231_A1IE
         )
@@ -367,7 +284,7 @@ class DS3231(_Maxim):
 
     def clear_alarm(self) -> None:
         self._edit(_DS3231_CONTROL, off=_DS3231_A1IE)
-        self._edit(_DS3231_STATUS, off=_DS3231_A1F, spare=_DS3231_A2F)
+        self._edit(_DS3231_STATUS, off=_DS3231_A1F, keep_flags=_DS3231_A2F)
 
 
 # NXP's chips. The day comes before the weekday.
@@ -445,7 +362,7 @@ class PCF8523(_Nxp):
 
     def _start_alarm(self, second: int, minute: int, hour: int, day: int) -> None:
         self._put(_PCF8523_MINUTE_ALARM, minute, hour, day, _PCF_AEN)
-        self._edit(_PCF_CONTROL_2, off=_PCF8523_AF, spare=_PCF8523_TIMER_FLAGS)
+        self._edit(_PCF_CONTROL_2, off=_PCF8523_AF, keep_flags=_PCF8523_TIMER_FLAGS)
         self._edit(_PCF8523_TMR_CLKOUT_CTRL, on=_PCF8523_COF)
         self._use_battery()
         self._edit(_PCF_CONTROL_1, on=_PCF8523_AIE)
@@ -455,7 +372,7 @@ class PCF8523(_Nxp):
 
     def clear_alarm(self) -> None:
         self._edit(_PCF_CONTROL_1, off=_PCF8523_AIE)
-        self._edit(_PCF_CONTROL_2, off=_PCF8523_AF, spare=_PCF8523_TIMER_FLAGS)
+        self._edit(_PCF_CONTROL_2, off=_PCF8523_AF, keep_flags=_PCF8523_TIMER_FLAGS)
 
 
 _PCF8563_TEST1 = const(0x80)  # In Control_status_1: a pin drives the clock.
@@ -486,7 +403,7 @@ class PCF8563(_Nxp):
     def _start_alarm(self, second: int, minute: int, hour: int, day: int) -> None:
         self._put(_PCF8563_MINUTE_ALARM, minute, hour, day, _PCF_AEN)
         self._edit(
-            _PCF_CONTROL_2, off=_PCF8563_N_2 | _PCF8563_AF, on=_PCF8563_AIE, spare=_PCF8563_TF
+            _PCF_CONTROL_2, off=_PCF8563_N_2 | _PCF8563_AF, on=_PCF8563_AIE, keep_flags=_PCF8563_TF
         )
 
     def alarm_fired(self) -> bool:
@@ -494,7 +411,7 @@ class PCF8563(_Nxp):
 
     def clear_alarm(self) -> None:
         self._edit(
-            _PCF_CONTROL_2, off=_PCF8563_N_2 | _PCF8563_AF | _PCF8563_AIE, spare=_PCF8563_TF
+            _PCF_CONTROL_2, off=_PCF8563_N_2 | _PCF8563_AF | _PCF8563_AIE, keep_flags=_PCF8563_TF
         )
 
 
@@ -533,10 +450,10 @@ class PCF85063A(PCF8563):
 
     def _start_alarm(self, second: int, minute: int, hour: int, day: int) -> None:
         self._put(_PCF85063A_SECOND_ALARM, second, minute, hour, day, _PCF_AEN)
-        self._edit(_PCF_CONTROL_2, off=_PCF85063A_AF, on=_PCF85063A_AIE, spare=_PCF85063A_TF)
+        self._edit(_PCF_CONTROL_2, off=_PCF85063A_AF, on=_PCF85063A_AIE, keep_flags=_PCF85063A_TF)
 
     def alarm_fired(self) -> bool:
         return self._has(_PCF_CONTROL_2, _PCF85063A_AIE | _PCF85063A_AF)
 
     def clear_alarm(self) -> None:
-        self._edit(_PCF_CONTROL_2, off=_PCF85063A_AIE | _PCF85063A_AF, spare=_PCF85063A_TF)
+        self._edit(_PCF_CONTROL_2, off=_PCF85063A_AIE | _PCF85063A_AF, keep_flags=_PCF85063A_TF)

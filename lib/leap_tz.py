@@ -5,11 +5,14 @@ A zone divides a year into seasons, in each of which the offset and its name sta
 Instants are counted in seconds from that year's 1 January in UTC, to stay small ints.
 """
 
+import leap  # noqa: F401  # From source, it is then compiled while the heap has most room.
+
+# isort: split
+from _leap_typed import _setting as _any_setting
 from leap import (
     _checked,
     _second_of_day,
     _time_tuple,
-    _wrong_type,
     from_seconds,
     leap_day,
     leap_mday,
@@ -25,7 +28,10 @@ if False:  # For type checkers; the compiler drops it.
     from collections.abc import Sequence
     from typing import Any, Literal  # noqa: F401
 
-    _Text = str | bytes | bytearray | memoryview
+    from _leap_typed import _Text
+    from leap import _Ints, _Tuple
+
+    _Rest = list[str]  # The characters of a rule that have not been read.
     _Change = tuple[
         int,  # A month,
         int,  # the days from its first to the earliest day for the change,
@@ -51,41 +57,18 @@ _SECONDS_IN_DAY = const(86400)
 _YEAR_START = const(-2 * _SECONDS_IN_DAY)
 _YEAR_END = const(368 * _SECONDS_IN_DAY)
 _LONGEST_CYCLE = const(40)  # Years until any year's calendar comes again.
-_SATURDAY = const(6)  # The weekday of day 0, as POSIX counts.
+_SATURDAY = const(5)  # The weekday of day 0.
 _LAST_WEEK = const(5)
 _DAYS_BEFORE_MARCH = const(59)  # In a common year.
 
-_LONGEST_TEXT = const(100)
+_LONGEST_ZONE = const(100)
 _DIGITS = const("0123456789")
 _LETTERS = const("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")
 _UTC_NAMES = const(("UTC", "GMT", "Z"))
-# What editors, web pages and fixed buffers leave in a setting, and what it stands for.
-_LOOK_ALIKES = const(
-    (
-        ("\ufeff", ""),  # Byte-order mark
-        ("\u2212", "-"),  # Minus sign
-        ("\u2013", "-"),  # En dash
-        ("\xa0", " "),  # No-break space
-        ("\0", " "),
-    )
-)
 
 
 def _setting(name: str, value: "_Text") -> str:
-    """Return the text of a zone setting, as it was meant."""
-    if isinstance(value, (bytes, bytearray, memoryview)):
-        try:
-            value = str(value, "utf-8")
-        except UnicodeError:
-            raise ValueError("%s is not UTF-8" % name)
-    if not isinstance(value, str):
-        raise _wrong_type(name, "text such as '+05:30'", value)
-    for typed, meant in _LOOK_ALIKES:
-        value = value.replace(typed, meant)
-    value = value.strip()
-    if len(value) > _LONGEST_TEXT:
-        raise ValueError("%s is over %s characters" % (name, _LONGEST_TEXT))
-    return value
+    return _any_setting(name, value, "text such as '+05:30'", _LONGEST_ZONE)
 
 
 def _is_name(text: str) -> bool:
@@ -98,27 +81,27 @@ def _is_name(text: str) -> bool:
 # Each of these removes what it reads from the front of a list of the rule's characters.
 
 
-def _take(rest: list[str], allowed: str, most: int = 1) -> str:
+def _take(rest: "_Rest", allowed: str, most: int = 1) -> str:
     text = ""
     while rest and rest[0] in allowed and len(text) < most:
         text += rest.pop(0)
     return text
 
 
-def _expect(found: object, what: str, rest: list[str]) -> None:
+def _expect(found: object, what: str, rest: "_Rest") -> None:
     if not found:
         raise ValueError("expected %s at %r" % (what, "".join(rest)))
 
 
-def _name(rest: list[str]) -> str:
+def _name(rest: "_Rest") -> str:
     quoted = _take(rest, "<")
-    name = _take(rest, _LETTERS + _DIGITS + "+-" if quoted else _LETTERS, _LONGEST_TEXT)
+    name = _take(rest, _LETTERS + _DIGITS + "+-" if quoted else _LETTERS, _LONGEST_ZONE)
     _expect(len(name) > 2 and (not quoted or _take(rest, ">")), "a name such as CET", rest)
     return name
 
 
-def _number(rest: list[str], what: str, low: int, high: int) -> int:
-    digits = _take(rest, _DIGITS, _LONGEST_TEXT)
+def _number(rest: "_Rest", what: str, low: int, high: int) -> int:
+    digits = _take(rest, _DIGITS, _LONGEST_ZONE)
     _expect(digits, what, rest)
     # Spare zeros are refused, or "+015" would be 15 hours.
     if len(digits) > (3 if high > 99 else 2) or not low <= int(digits) <= high:
@@ -126,7 +109,7 @@ def _number(rest: list[str], what: str, low: int, high: int) -> int:
     return int(digits)
 
 
-def _seconds(rest: list[str], most_hours: int = 24) -> int:
+def _seconds(rest: "_Rest", most_hours: int = 24) -> int:
     """Read [+-]hours[:minutes[:seconds]]."""
     sign = -1 if _take(rest, "+-") == "-" else 1
     seconds = _number(rest, "hour", 0, most_hours)
@@ -135,7 +118,7 @@ def _seconds(rest: list[str], most_hours: int = 24) -> int:
     return sign * seconds
 
 
-def _change(rest: list[str], offset: int) -> "_Change":
+def _change(rest: "_Rest", offset: int) -> "_Change":
     """Read ,date[/time], where the time is on a clock so many seconds east."""
     _expect(_take(rest, ","), "the dates of the changes", rest)
     month, weekday = 1, None
@@ -144,7 +127,7 @@ def _change(rest: list[str], offset: int) -> "_Change":
         _expect(_take(rest, "."), ".week", rest)
         week = _number(rest, "week", 1, _LAST_WEEK)
         _expect(_take(rest, "."), ".weekday", rest)
-        weekday = _number(rest, "weekday", 0, 6)
+        weekday = (_number(rest, "weekday", 0, 6) - 1) % 7  # POSIX counts from Sunday.
         if week < _LAST_WEEK:
             days = (week - 1) * 7
         elif month == 2:  # Its length varies, so count back from March.
@@ -231,7 +214,7 @@ class Zone:
             _refuse_if_ambiguous(rule)
             self._read_posix(list(rule))
 
-    def _read_posix(self, rest: list[str]) -> None:
+    def _read_posix(self, rest: "_Rest") -> None:
         name = _name(rest)
         standard = -_seconds(rest)
         self._standard = standard, name
@@ -283,30 +266,40 @@ class Zone:
             season = season[_NEXT]
         return season
 
-    def _season_at(self, utc: "Sequence[int]") -> "_Season":
+    def _season_at(self, utc: "_Ints") -> "_Season":
         seconds = _second_of_day(utc, "utc")
         days = to_days(utc[_YEAR], utc[_MONTH], utc[_DAY])
         return self._season(utc[_YEAR], days, seconds)
 
-    def offset(self, utc: "Sequence[int]") -> int:
+    def offset(self, utc: "_Ints") -> int:
         """Return the seconds east of UTC at that time."""
-        # As _season_at(), in line: this is the call that programs make most.
-        seconds = _second_of_day(utc, "utc")
+        seconds = _second_of_day(utc, "utc")  # As _season_at(), in line, for speed.
         days = to_days(utc[_YEAR], utc[_MONTH], utc[_DAY])
         return self._season(utc[_YEAR], days, seconds)[_OFFSET]
 
-    def abbreviation(self, utc: "Sequence[int]") -> str:
+    def abbreviation(self, utc: "_Ints") -> str:
         """Return the name of the zone's time at that time, such as "CEST"."""
         return self._season_at(utc)[_NAME]
 
-    def to_local(self, utc: "Sequence[int]") -> tuple[int, ...]:
+    def to_local(self, utc: "_Ints") -> "_Tuple":
         """Return the wall clock's time tuple."""
         seconds = _second_of_day(utc, "utc")
-        days = to_days(utc[_YEAR], utc[_MONTH], utc[_DAY])
-        seconds += self._season(utc[_YEAR], days, seconds)[_OFFSET]
-        return _time_tuple(utc, days, seconds)
+        year, month, day = utc[_YEAR], utc[_MONTH], utc[_DAY]
+        days = to_days(year, month, day)
+        # As _season() and _time_tuple(), in line: programs call this most.
+        known_year, new_year, season = self._known
+        if known_year != year:
+            known_year, new_year, season = self._known = self._work_out(year)
+        since_new_year = (days - new_year) * _SECONDS_IN_DAY + seconds
+        while since_new_year >= season[_END]:
+            season = season[_NEXT]
+        seconds += season[_OFFSET]
+        if seconds < 0 or seconds >= _SECONDS_IN_DAY:
+            return from_seconds(seconds, days)
+        hour, minute, weekday = seconds // 3600, seconds // 60 % 60, (days + _SATURDAY) % 7
+        return year, month, day, hour, minute, seconds % 60, weekday, days - new_year + 1
 
-    def to_utc(self, local: "Sequence[int]", fold: int = 0) -> tuple[int, ...]:
+    def to_utc(self, local: "_Ints", fold: int = 0) -> "_Tuple":
         """Return UTC. In a repeated or skipped hour, fold 0 takes the old offset and 1 the new."""
         seconds = _second_of_day(local, "local")
         year = local[_YEAR]
@@ -321,7 +314,7 @@ class Zone:
             season = after
         return _time_tuple(local, days, seconds - season[_OFFSET])
 
-    def next_change(self, utc: "Sequence[int]") -> "tuple[int, ...] | None":
+    def next_change(self, utc: "_Ints") -> "_Tuple | None":
         """Return the UTC time of the first change after this one, or None if there is none."""
         end = self._season_at(utc)[_END]
         year = utc[_YEAR]

@@ -1,14 +1,22 @@
 # include("leap/lib") freezes every module.
 # include("leap/lib", modules=["leap_rtc"]) freezes those, and the ones that they import.
-every = ["leap", "leap_cron", "leap_ntp", "leap_rtc", "leap_text", "leap_tz", "leap_zones"]
-options.defaults(modules=every)
+# There is no metadata() here: a user's manifest may have only one, with all that it includes.
+needs = {
+    "leap": [],
+    "leap_clock": [],
+    "leap_cron": ["_leap_typed"],
+    "leap_ntp": ["leap_clock"],
+    "leap_rtc": ["leap_clock"],
+    "leap_text": ["_leap_iso", "_leap_typed"],
+    "leap_tz": ["_leap_typed"],
+    "leap_zones": ["_leap_typed", "leap_tz"],
+}
+options.defaults(modules=list(needs))
 
-chosen = {"leap", *options.modules}
-if isinstance(options.modules, str) or not chosen.issubset(every):
-    raise ValueError(f"modules must be a list of some of {every}, not {options.modules!r}")
-if "leap_ntp" in chosen:
-    chosen.add("leap_rtc")
-if "leap_zones" in chosen:
-    chosen.add("leap_tz")
+if isinstance(options.modules, str) or not set(options.modules).issubset(needs):
+    raise ValueError(f"modules must be a list of some of {list(needs)}, not {options.modules!r}")
+chosen = {"leap"}
+for name in options.modules:
+    chosen.update([name], needs[name])
 for name in sorted(chosen):
     module(f"{name}.py")

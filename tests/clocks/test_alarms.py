@@ -258,6 +258,22 @@ def test_another_flag_that_rises_between_any_two_transfers_is_kept(name):
         assert rings or transfer >= 2
 
 
+def test_a_ds3231s_alarm_that_rings_during_a_write_is_kept():
+    for transfer in itertools.count():
+        clock, bus, model = armed("DS3231")
+        model.held = with_flag(model.held, CHIPS["DS3231"].lost_power[0])
+
+        def ring(model=model):
+            model.held = with_flag(model.held, (0x0F, 0))
+
+        bus.meanwhile[transfer] = ring
+        clock.write(tup(LATER))
+        if bus.meanwhile:  # There was no such transfer.
+            break
+        assert clock.alarm_fired(), transfer
+    assert bus.log[-1] == ("write", 0x0F, 1) and transfer == len(bus.log)
+
+
 def test_the_pcf8563s_unused_bits_may_read_as_1():
     clock, _, model = running("PCF8563")
     model.unused_read_as = 0xFF

@@ -1,12 +1,11 @@
 """Every argument of leap.py, given the wrong things that people pass."""
 
-import calendar
 import inspect
 import re
 
 import leap
-from tests.shared.not_times import NOT_TIMES, TEXT, T, not_time_cases
-from tests.shared.oracle import full
+from tests.shared.not_times import TEXT, T, not_time_cases
+from tests.shared.oracle import day_number
 from tests.shared.targets import Raises
 
 SETUP = "import leap, leap_text; from leap import *"
@@ -48,7 +47,7 @@ def test_each_tuple_argument_is_named_with_what_it_got(target):
     for call in ["to_seconds(%s, UNIX)", "add_seconds(%s, 1)", "to_rtc(%s)"]:
         cases += not_time_cases(call, "t")
     for given, got in [("None", "None"), ("1709210096", "int"), (repr(TEXT), TEXT)]:
-        cases.append((f"from_rtc({given})", Raises(TypeError, "rtc_tuple", got, "datetime()")))
+        cases.append((f"from_rtc({given})", Raises(TypeError, "rtc_tuple", got)))
     assert target.check(cases, SETUP) == 33
 
 
@@ -57,13 +56,19 @@ def test_a_long_value_is_cut_short(host):
     assert line.startswith("raises TypeError") and len(line) < 300
 
 
-def test_the_advice_works(target):
-    cases = [(f"add_seconds({way % given}, 0)", T) for given, _, _, way in NOT_TIMES if way]
-    cases += [
-        ("add_seconds((2024, 2, 29) + (0, 0, 0), 0)", full(2024, 2, 29, 0, 0, 0)),
-        ("weekday(2026, '1', 1)", Raises(TypeError, "month", "use int()")),
-        ("weekday(2026, int('1'), 1)", calendar.weekday(2026, 1, 1)),
-        ("from_seconds(1709210096000 / 1000, UNIX)", Raises(TypeError, "divide with //")),
-        ("from_seconds(1709210096000 // 1000, UNIX)", T),
-    ]
-    assert target.check(cases, SETUP) == 10
+def test_an_object_with_an_index_is_an_int():
+    """NumPy's ints are such objects."""
+
+    class Index:
+        def __index__(self):
+            return day_number(*T[:3])
+
+        def __lshift__(self, bits):
+            return self.__index__() << bits
+
+    assert leap.from_days(Index()) == leap.leap_abs_date(Index()) == T[:3]
+
+
+def test_a_time_in_an_array_is_refused_as_one_in_a_tuple(host):
+    call = "to_rtc(array('H', [2024, 1, 1, 24, 0, 0]))"
+    host.check([(call, Raises(ValueError, "hour 24"))], SETUP + "; from array import array")

@@ -228,8 +228,8 @@ def test_what_does_not_exist_is_refused(target):
             cases.append((call % (t,), Raises(ValueError, words)))
     cases += [
         ("from_rtc((2024, 1, 1, 8, 0, 0, 0, 1))", Raises(ValueError, "looks like a time tuple")),
-        ("from_rtc((2024, 1, 1, 0, 0, 0))", Raises(ValueError, "8 items, not 6")),
-        ("from_rtc((2024, 1, 1, 9, 0, 0, 0, 1, 0))", Raises(ValueError, "not 9", "time tuple")),
+        ("from_rtc((2024, 1, 1, 0, 0, 0))", Raises(ValueError, "length 6, not 7 or 8")),
+        ("from_rtc((2024, 1, 1, 9, 0, 0, 0, 1, 0))", Raises(ValueError, "length 9, not 7 or 8")),
         ("nth_weekday(2024, 13, 0, 1)", Raises(ValueError, "month 13")),
         ("nth_weekday(2024, 1, 7, 1)", Raises(ValueError, "weekday 7")),
         ("nth_weekday(2024, 1, -1, 1)", Raises(ValueError, "weekday -1")),

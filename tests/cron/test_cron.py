@@ -203,7 +203,7 @@ def test_bad_arguments_to_next(host):
         cases += [
             (f"cron.next({wrong}{zone})", Raises(kind, *words))
             for wrong, kind, *words in [
-                ("1797847872", TypeError, "utc", "1797847872", "from_seconds"),
+                ("1797847872", TypeError, "utc", "1797847872"),
                 ("1797847872.5", TypeError, "utc", "float"),
                 ("None", TypeError, "utc", "None"),
                 ("'2026-12-21T10:11:12Z'", TypeError, "utc", "str"),

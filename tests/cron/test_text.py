@@ -104,7 +104,7 @@ def test_a_bad_schedule_names_its_field(host):
         "0 0 * * */mon": "weekday step 'mon'",
         "0 0 30 2 *": "day 30 never comes in month 2",
         "0 0 31 apr,jun,sep,nov */2": "day 31 never comes in month apr,jun,sep,nov",
-        "0 7 * * 1-5".ljust(257): "over 256 characters",
+        "0," * 124 + "0 7 * * *": "over 256 characters",
         "0 7 * * *".encode("utf-16"): "UTF-8",
         "0 7 * * * # Réveil".encode("cp1252"): "UTF-8",
     }
@@ -144,7 +144,7 @@ def test_a_mistyped_schedule_is_refused_or_read_as_cronsim_reads_it():
             assert re.match("minute|hour|day|month|weekday|text", str(error)), text
             refused += 1
         else:
-            plain = re.sub(r",\s+", ",", text.rstrip("\0"))
+            plain = re.sub(r",\s+", ",", text.strip("\0 \t"))
             assert run == next(CronSim(plain, START)).timetuple()[:6], text
             read += 1
     assert read > 300 and refused > 2000

@@ -2,6 +2,7 @@
 
 import time
 
+import leap_clock
 import leap_rtc
 
 
@@ -138,8 +139,8 @@ def write_and_read(rtc, t, min_year=None):
 
 def write_board(port, t):
     """Return what write() raised, and what the RTC then shows."""
-    real, leap_rtc.sys = leap_rtc.sys, port
+    real, leap_clock.sys = leap_clock.sys, port
     try:
         return attempt(leap_rtc.BoardClock(port).write, t), port.shown
     finally:
-        leap_rtc.sys = real
+        leap_clock.sys = real

@@ -163,7 +163,7 @@ def test_mutated_text_gives_strptime_cpythons_value_or_a_value_error(host):
     for (text, format), line in zip(samples, lines):
         if not line.startswith("raises ValueError"):
             # Rewrite what only we take: NULs, a long fraction, z, hours alone, a leap second.
-            plain = text.lstrip().rstrip(" \t\0")
+            plain = text.strip(" \t\0")
             plain = re.sub(r"(\.\d{6})\d+", r"\1", plain).replace("z", "Z")
             if "%z" in format:
                 plain = re.sub(r"([+-]\d\d)(?=$|:\s)", r"\g<1>00", plain)

@@ -102,7 +102,7 @@ def test_errors_name_the_cause(target):
     cases += [
         ("parse_iso('2023-01-01T00:00:00.' + '1' * 236)[1]", None),
         ("parse_iso('2023-01-01T00:00:00.' + '1' * 237)", Raises(ValueError, "over 256")),
-        ("strptime(b' ' * 257, '')", Raises(ValueError, "over 256")),
+        ("strptime(b'1' * 257, '')", Raises(ValueError, "over 256")),
         (r"parse_iso(b'\xff\xfe2\x00')", Raises(ValueError, "expected")),
         ("parse_iso(None)", Raises(TypeError)),
         ("parse_iso(20240101)", Raises(TypeError)),
@@ -240,12 +240,6 @@ def test_advice_works_when_followed(host):
             "strptime('2026-12-21 10:11:12', '%F %T')",
             (local, None),
         ),
-        (
-            "format_iso(parse_iso('2026-12-21T10:11:12+01:00'))",
-            "use leap_text.parse_utc",
-            "format_iso(parse_utc('2026-12-21T10:11:12+01:00'), 0)",
-            "2026-12-21T09:11:12Z",
-        ),
         ("strftime(T, '%F')", "the order is format, t", "strftime('%F', T)", "2026-12-21"),
         ("strftime('%z', T)", "needs an offset", "strftime('%z', T, 3600)", "+0100"),
         (
@@ -265,4 +259,4 @@ def test_advice_works_when_followed(host):
     errors = host.outcomes([call for call, *_ in mistakes], setup)
     for error, (_, advice, _, _) in zip(errors, mistakes):
         assert error.startswith("raises") and advice in error.replace("\\'", "'")
-    assert host.check([(call, result) for *_, call, result in mistakes], setup) == 13
+    assert host.check([(call, result) for *_, call, result in mistakes], setup) == 12

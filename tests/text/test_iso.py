@@ -103,7 +103,7 @@ ISO = re.compile(
 
 def by_the_grammar(text):
     """Return what the documented forms make of the text."""
-    if not (match := ISO.fullmatch(text.lstrip(" \t").rstrip(" \t\0"))):
+    if not (match := ISO.fullmatch(text.strip(" \t\0"))):
         return Raises(ValueError)
     year, *fields, second, hours, minutes, seconds = (
         int(match[group] or 0) for group in (1, 3, 4, 5, 7, 8, 11, 13, 14)

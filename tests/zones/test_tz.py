@@ -1,5 +1,6 @@
 """leap_tz against zoneinfo and libc."""
 
+import calendar
 import functools
 import io
 import platform
@@ -146,6 +147,31 @@ def test_generated_rules_against_libc(host, monkeypatch):
     assert host.check(cases, SETUP) == 3600
 
 
+def test_day_60_is_1_march_with_a_j_and_counts_from_0_without(target):
+    """From POSIX's wording, and for each port: the check against libc may be skipped."""
+    cases = [
+        (f"z('AAA0BBB,{day}/0,J300').next_change(({year}, 1, 1, 0, 0, 0))", full(year, *date))
+        for day, year, date in [
+            ("J59", 2028, (2, 28)),
+            ("J60", 2028, (3, 1)),
+            ("J60", 2027, (3, 1)),
+            ("59", 2028, (2, 29)),
+            ("59", 2027, (3, 1)),
+        ]
+    ]
+    target.check(cases, SETUP)
+
+
+def test_a_change_that_is_40_years_away(host):
+    """Summer ends as the next begins, unless February's last Sunday is the 29th."""
+    rule = "AAA0BBB,M2.5.0/0,M2.4.0/1"
+    years = [
+        y for y in range(2088, 2200) if calendar.isleap(y) and calendar.weekday(y, 2, 29) == 6
+    ]
+    assert years[:2] == [2088, 2128]
+    host.check([(f"z({rule!r}).next_change((2088, 6, 1, 0, 0, 0))", full(2128, 2, 22))], SETUP)
+
+
 def test_london_from_a_bug_report(target):
     london = "GMT0BST,M3.5.0/1,M10.5.0"
     cases = [
@@ -240,7 +266,7 @@ def test_bad_rules_say_what_is_wrong(target):
         "+530": "hour 530",
         "+0560": "minute 60",
         "EST-0500": "hour 0500",
-        b"\xff\xfeU\0T\0C\0": "not UTF-8",
+        b"\xff\xfeU\0T\0C\0": "saved as UTF-8",
         "+01:60": "minute 60",
         "+01:00:60": "second 60",
         "+01:00CEST,J1,J2": "the end",

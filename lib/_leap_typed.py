@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: MIT
+"""Text as people type and save it: what the parsers, the zones and the schedules all take."""
+
+import leap as _leap
+
+if not hasattr(_leap, "__version__"):  # As in leap_clock. Every other module imports one first.
+    raise ImportError(
+        "needs leap 0.2.0 or later, not the older %r: remove that file, or if it is frozen, "
+        "put this in boot.py and reset: import sys; sys.path.insert(0, '/lib')" % _leap
+    )
+
+try:
+    from micropython import const
+except ImportError:  # CPython
+    const = lambda value: value
+
+if False:  # For type checkers; the compiler drops it.
+    _Text = str | bytes | bytearray | memoryview
+
+_PADDING = const(b"\0 \t\n\r\v\f")  # A fixed buffer is filled out with NULs.
+# What editors and web pages put in, as UTF-8, and what it stands for.
+_LOOK_ALIKES = const(
+    (
+        (b"\xef\xbb\xbf", b""),  # Byte-order mark
+        (b"\xc2\xa0", b" "),  # No-break space
+        (b"\xe2\x80\xaf", b" "),  # Narrow no-break space
+        (b"\xe2\x88\x92", b"-"),  # Minus sign
+        (b"\xe2\x80\x93", b"-"),  # En dash
+    )
+)
+
+
+def _plain(name: str, text: "_Text", wanted: str) -> bytes:
+    """Return text or any buffer as bytes, with no look-alikes, and no padding at its ends."""
+    try:
+        data = b"" + text  # type: ignore[operator]  # On MicroPython this takes a str too.
+    except TypeError:
+        if not isinstance(text, str):
+            raise _leap._wrong_type(name, wanted, text)
+        data = text.encode()
+    if b"\xe2" in data or b"\xc2" in data or b"\xef" in data:  # Each starts with one of these.
+        for typed, meant in _LOOK_ALIKES:
+            data = data.replace(typed, meant)
+    return data.lstrip(_PADDING).rstrip(_PADDING)  # strip() would look at every byte.
+
+
+def _setting(name: str, text: "_Text", wanted: str, longest: int) -> str:
+    """Return a setting's words with one space between them, and no comments or quotes."""
+    try:
+        lines = str(_plain(name, text, wanted), "utf-8")
+    except UnicodeError:
+        raise ValueError("%s must be saved as UTF-8" % name)
+    words = []
+    for line in lines.replace("\r", "\n").split("\n"):
+        for word in line.split():
+            if word.startswith("#"):
+                break
+            words.append(word)
+    setting = " ".join(words).strip("\"' ")
+    if len(setting) > longest:
+        raise ValueError("%s is over %s characters" % (name, longest))
+    return setting
