@@ -2,11 +2,12 @@
 
 import ast
 import os
+import posixpath
 import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
@@ -22,17 +23,29 @@ MONDAY_IS_1 = ("pyboard", "renesas-ra")  # In the RTCs of these ports. It is 0 o
 
 _DESCRIBE = """
 import os, sys
-copies = {}
+copies, failures, releases = {}, {}, {}
 for name in %r:
+    copies[name] = None
     try:
-        path = __import__(name).__file__
-        os.stat(path)
-    except ImportError:
-        path = None
+        module = __import__(name)
+    except Exception as error:
+        if str(error) != "no module named '%%s'" %% name:
+            failures[name] = "%%s: %%s" %% (type(error).__name__, error)
+        continue
+    try:
+        os.stat(module.__file__)
+        copies[name] = module.__file__
     except (OSError, AttributeError):
-        path = "frozen"
-    copies[name] = path
-print((sys.implementation._machine, "%%d.%%d.%%d" %% sys.implementation.version[:3], copies))
+        copies[name] = "frozen"
+for folder in sys.path[:]:  # Each may have a leap, though only the first is in use.
+    sys.path[:] = [folder]
+    sys.modules.pop("leap", None)
+    try:
+        releases[folder] = getattr(__import__("leap"), "__version__", "0.1.0")
+    except Exception:
+        pass
+version = "%%d.%%d.%%d" %% sys.implementation.version[:3]
+print((sys.implementation._machine, version, copies, failures, releases))
 """
 
 
@@ -45,12 +58,24 @@ class Description:
     machine: str
     version: str
     copies: dict[str, str | None]  # By module: "frozen", the file that it imports, or None.
+    failures: dict[str, str]  # By module: what its import raised, if the board has it.
+    releases: dict[str, str]  # By folder of sys.path: the version of the leap in it.
+    lending: bool = False
+
+    def _state(self, name: str) -> str:
+        if name in self.failures:
+            return f"import FAILED: {self.failures[name]}"
+        if not (copy := self.copies[name]):
+            return "not on the board" + (", so lent from this checkout" if self.lending else "")
+        # Only leap has a version. The others are installed with the one in their folder.
+        release = self.releases.get(".frozen" if copy == "frozen" else posixpath.dirname(copy))
+        if not release:
+            return copy
+        return f"{copy}, {'version' if name == 'leap' else 'beside leap'} {release}"
 
     def __str__(self) -> str:
-        lines = [f"{self.machine}, MicroPython {self.version}"]
-        for name, copy in self.copies.items():
-            lines.append(f"  {name}: {copy or 'not on the board, so lent from this checkout'}")
-        return "\n".join(lines)
+        lines = [f"  {name}: {self._state(name)}" for name in self.copies]
+        return "\n".join([f"{self.machine}, MicroPython {self.version}", *lines])
 
 
 def choose_port(port: str) -> str:
@@ -120,14 +145,19 @@ class Device:
     def describe(self) -> Description:
         self.greet()
         names = [module.stem for module in package.MODULES]
-        machine, version, copies = ast.literal_eval(self.mpremote("exec", _DESCRIBE % names))
-        return Description(machine, version, dict(sorted(copies.items())))
+        printed = self.mpremote("exec", _DESCRIBE % names).splitlines()[-1]
+        machine, version, copies, failures, releases = ast.literal_eval(printed)
+        return Description(machine, version, dict(sorted(copies.items())), failures, releases)
 
     @contextmanager
     def lending(self) -> Iterator[Description]:
         """Serve the modules that the board lacks from the host, writing none of its files."""
-        description = self.describe()
-        missing = [module for module in package.MODULES if not description.copies[module.stem]]
+        description = replace(self.describe(), lending=True)
+        missing = [
+            module
+            for module in package.MODULES
+            if not description.copies[module.stem] and module.stem not in description.failures
+        ]
         with tempfile.TemporaryDirectory() as folder:
             for module in missing:
                 package.compile_module(module, Path(folder))

@@ -1,12 +1,12 @@
 """The ways to get leap onto stock firmware, or into CPython."""
 
 import json
-import re
 import shutil
 import sys
 
 import pytest
 
+import leap
 from firmware import package
 from firmware.steps import ROOT, tool
 from tests.shared.make import git, make, run
@@ -21,9 +21,8 @@ TOKYO = "2024-02-29T00:00:00"
 
 
 def test_one_version_and_one_list_of_modules():
-    (version,) = re.findall(r'^version = "(.*)"', (ROOT / "pyproject.toml").read_text(), re.M)
-    assert package.PACKAGE["version"] == version
-    assert package.MODULES == sorted(ROOT.glob("lib/leap*.py"))
+    assert package.PACKAGE["version"] == leap.__version__ != "0.1.0"
+    assert package.MODULES == sorted(ROOT.glob("lib/*leap*.py"))
     assert [name for name, _ in package.PACKAGE["urls"]] == [m.name for m in package.MODULES]
 
 
@@ -60,7 +59,10 @@ def test_the_dist_folder_works_from_anywhere(bare_pico, checkout, tmp_path):
 
 def test_make_install_says_when_a_frozen_copy_hides_the_new_one(pico):
     output = make("install", PORT=pico.device.port)
-    assert "leap: frozen" in output and "sys.path.insert(0, '/lib')" in output
+    assert (
+        f"leap: frozen, version {leap.__version__}" in output
+        and "sys.path.insert(0, '/lib')" in output
+    )
     files = f"print([__import__(name).__file__ for name in {NAMES}])"
     output = pico.run("import sys; sys.path.insert(0, '/lib')", files)
     assert output.strip() == str([f"/lib/{name}.mpy" for name in NAMES])
@@ -96,6 +98,7 @@ def test_mypy_finds_the_types_of_the_installed_modules(checkout, tmp_path):
     (site,) = tmp_path.glob("venv/lib/*/site-packages")
     run(sys.executable, "-m", "pip", "install", *OFFLINE, "--target", site, checkout)
     program = f"import {', '.join(NAMES)}\nleap.is_leap('2024')\n"
+    program += "from leap_rtc import BoardClock, ClockError\nfrom leap_text import parse_iso\n"
     (tmp_path / "user.py").write_text(program + "number: int = leap_zones.zone('UTC')\n")
     mypy = [tool("mypy"), "--strict", "--python-executable", python, "user.py"]
     first, second, summary = run(*mypy, cwd=tmp_path, fails=True).splitlines()

@@ -1,0 +1,96 @@
+"""Today's modules beside those of earlier releases, as an upgrade leaves them."""
+
+import inspect
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import leap
+from firmware import boards, build, emulator
+from firmware.steps import ROOT
+from tests.shared import images
+from tests.shared.make import make
+from tests.shared.modules import PUBLIC
+from tests.shared.oracle import full
+from tests.shared.targets import Raises
+
+RELEASES = ["6828edd", "99dfb28"]  # Both call themselves 0.1.0.
+ADDED = [name for name in PUBLIC if name != "leap"]
+NOON = (2026, 7, 1, 12, 0, 0)
+
+
+def release(commit, folder):
+    """Unpack a release's modules from git's history, and return their folder."""
+    archive = subprocess.run(["git", "archive", commit, "lib"], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip(f"this copy of the project has no history, and so no release {commit}")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder / "lib"
+
+
+def test_the_helpers_that_earlier_modules_import_keep_their_arguments():
+    assert leap.const(1) == 1
+    for name, arguments in {
+        "_checked": ["name", "value", "low", "high"],
+        "_out_of_range": ["name", "value", "low", "high"],
+        "_second_of_day": ["t", "name"],
+        "_time_tuple": ["date", "days", "seconds"],
+        "_wrong_type": ["name", "wanted", "value", "advice"],
+    }.items():
+        assert list(inspect.signature(getattr(leap, name)).parameters) == arguments
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+def test_todays_leap_under_an_earlier_releases_modules(commit, host, tmp_path):
+    old = release(commit, tmp_path)
+    shutil.copy(ROOT / "lib/leap.py", old)
+    names = ", ".join(path.stem for path in old.glob("leap*.py"))
+    cases = [
+        ("leap.__version__, leap_text.__file__", (leap.__version__, f"{old}/leap_text.py")),
+        (f"leap_zones.zone('Europe/Berlin').to_local({NOON})", full(2026, 7, 1, 14)),
+        (f"leap_text.strftime('%F %j %a', {NOON})", "2026-07-01 182 Wed"),
+        ("leap_text.parse_iso('2026-07-01T12:00+01:00')", (full(*NOON), 3600)),
+        ("leap_text.parse_iso('2026-07-01T24:00')", Raises(ValueError, "hour 24")),
+        (f"leap_text.format_iso({NOON}, 1.5)", Raises(TypeError)),
+        ("leap_rtc.BoardClock(Rtc()).read()", full(*NOON)),
+    ]
+    if "leap_cron" in names:
+        cases.append((f"leap_cron.Cron('0 7 1 * *').next({NOON})", full(2026, 8, 1, 7)))
+    setup = f"""
+import sys; sys.path.insert(0, {str(old)!r})
+import {names}
+class Rtc:
+    def datetime(self):
+        return (2026, 7, 1, 2, 12, 0, 0, 0)
+"""
+    host.check(cases, setup)
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+def test_todays_modules_over_an_earlier_leap_say_what_to_do(commit, host, tmp_path):
+    old = shutil.move(release(commit, tmp_path) / "leap.py", tmp_path)
+    setup = f"import sys; sys.path.insert(0, {str(tmp_path)!r})"
+    error = Raises(ImportError, "needs leap 0.2.0 or later", old, "remove that file")
+    assert host.check([(f"__import__({name!r})", error) for name in ADDED], setup) == len(ADDED)
+    (tmp_path / "leap.py").unlink()
+    host.check([(f"__import__({name!r}).__name__", name) for name in ADDED], setup)
+
+
+@pytest.mark.firmware
+def test_make_install_over_the_first_release_frozen(tmp_path):
+    modules = sorted(release(RELEASES[0], tmp_path).glob("leap*.py"))
+    image = build.trial(boards.find("RPI_PICO"), images.SOURCE.resolve(), "first", modules)
+    with emulator.boot(image) as device:
+        output = make("install", PORT=device.port, fails=True)
+        assert "leap: frozen, version 0.1.0" in output
+        assert "leap_tz: frozen, beside leap 0.1.0" in output
+        assert "leap_cron: import FAILED: ImportError: needs leap 0.2.0 or later" in output
+        assert "Installed" not in output and "not on the board" not in output
+
+        cure = re.search("put this in boot.py and reset: (.*)", output)[1]
+        device.run(f"with open('boot.py', 'w') as file: file.write({cure!r})")
+        description = device.describe()
+    assert description.failures == {}
+    assert f"leap: /lib/leap.mpy, version {leap.__version__}" in str(description)
