@@ -75,18 +75,18 @@ def on_emulator(rivals):
     source = sources.prepare(pico)
     modules = [*package.MODULES, *rivals]
     bare = build.trial(pico, source, "bare", [])
-    sizes, flash, frozen = {(): bare.with_suffix(".bin").stat().st_size}, {}, {}
+    sizes, flash, frozen = {frozenset(): bare.with_suffix(".bin").stat().st_size}, {}, {}
     for module in sorted(modules, key=lambda module: len(measure.NEEDS[module.stem])):
         name, needs = module.stem, measure.NEEDS[module.stem]
         image = build.trial(pico, source, name, [m for m in modules if m.stem in (*needs, name)])
-        sizes[(*needs, name)] = image.with_suffix(".bin").stat().st_size
-        flash[name] = sizes[(*needs, name)] - sizes[tuple(needs)]
+        sizes[frozenset([*needs, name])] = size = image.with_suffix(".bin").stat().st_size
+        flash[name] = size - sizes[frozenset(needs)]
         with emulator.boot(image) as device:
             frozen[name] = measure.import_cost(device, name, ".frozen")
     with emulator.boot(bare) as device, measure.copied(device, modules):
         tables = size_tables(modules, flash, frozen, file_imports(device, modules))
     build.unix(source)
-    tables["ntp"] = ntp.table()
+    tables |= figures.heaps() | {"ntp": ntp.table()}
     with emulator.boot(build.firmware(pico, source)) as device:
         with measure.copied(device, [TEXTBOOK, *rivals]):
             return f"The emulator: {device.describe()}", tables | time_tables(device, rivals)

@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 SETUP = """
-import time, leap_cron, leap_rtc, leap_text, leap_tz, leap_zones, textbook
+import machine, time, leap_cron, leap_rtc, leap_text, leap_tz, leap_zones, textbook
 from leap import *
 
 def empty(a):
     pass
+
+def unix_time(rtc):
+    return to_seconds(from_rtc(rtc.datetime()), UNIX)
 
 class Bus:
     def __init__(self):
@@ -36,6 +39,7 @@ clock, chip = leap_rtc.BoardClock(), leap_rtc.DS3231(Bus())
 alarm = leap_rtc.DS3231(Bus())
 alarm.write((2026, 1, 1, 0, 0, 0))
 daily, leap_daily = leap_cron.Cron("0 7 * * *"), leap_cron.Cron("0 0 29 2 *")
+monthly = leap_cron.Cron("0 0 1 * *")
 """
 YEAR = 2026
 FLAT_YEARS = [1, 1000, YEAR, 9999, 99990]
@@ -78,6 +82,11 @@ CALLS = [
     *FLAT[4:],
     *FLAT[:4],
     Call("from_rtc", "[to_rtc(t) for t in T]"),
+    Call(
+        "unix_time",
+        "[machine.RTC()] * COUNT",
+        label="`to_seconds(from_rtc(rtc.datetime()), UNIX)`",
+    ),
     Call("to_rtc", "T"),
     Call("add_seconds", "T", arguments="a, 1"),
     Call("add_seconds", "T", arguments="a, 86400", label="`add_seconds`, to another day"),
@@ -122,6 +131,7 @@ CALLS = [
     ),
     Call("leap_cron.Cron", "['0 7 * * mon-fri'] * min(COUNT, 10)", label="`Cron`"),
     Call("daily.next", "T", label="`Cron.next`, daily"),
+    Call("monthly.next", "T", label="`Cron.next`, the 1st of the month"),
     Call("daily.next", "T", arguments="a, berlin", label="`Cron.next`, daily in a zone"),
     Call(
         "leap_daily.next",

@@ -1,13 +1,19 @@
 """Keep the docs' figures: the performance page holds them, and the README repeats a few.
 
-Run alone, as `make sizes` does, this mends the .mpy sizes, which need no benchmark.
+Run alone, as `make sizes` does, this mends the sizes that need no benchmark: those of the .mpy
+files, and of the heap once the unix port is built.
 """
 
-from firmware import pages
-from firmware.package import MODULES
-from firmware.steps import ROOT, program
+import tempfile
+from pathlib import Path
 
-from .measure import mpy_size
+from firmware import pages
+from firmware.package import MODULES, compile_module
+from firmware.steps import ROOT, program
+from tests.shared import images
+from tests.shared.modules import PUBLIC
+
+from .measure import least_heap, mpy_size
 
 PAGE, README = ROOT / "docs/performance.md", ROOT / "README.md"
 MPY, FROZEN, FILE, TIME = "`.mpy` bytes", "RAM, frozen", "RAM, file", "µs"
@@ -34,6 +40,19 @@ def sizes():
         row = old.get(title, dict.fromkeys(head, "not measured")) | {MPY: f"{mpy_size(module):,}"}
         rows.append([title, *row.values()])
     return {"modules": pages.table(["Module", *head], rows)}
+
+
+def heaps():
+    """Return the table of the least heap that each import needs, on the unix port."""
+    groups = {f"`{name}`": [name] for name in PUBLIC} | {"All of them": PUBLIC}
+    with tempfile.TemporaryDirectory() as folder:
+        for module in MODULES:
+            compile_module(module, Path(folder))
+        rows = [
+            [title, str(least_heap(names)), str(least_heap(names, folder))]
+            for title, names in groups.items()
+        ]
+    return {"heap": pages.table(["KB of heap to import", "From `.py`", "From `.mpy`"], rows)}
 
 
 def headlines():
@@ -66,4 +85,4 @@ def write(tables):
 
 if __name__ == "__main__":
     with program():
-        write(sizes())
+        write(sizes() | (heaps() if images.UNIX.exists() else {}))

@@ -1,11 +1,15 @@
 """Take the benchmark's measurements on a board."""
 
 import ast
+import subprocess
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
 from firmware import package
+from firmware.steps import ROOT
+from tests.shared import images
+from tests.shared.modules import needs
 
 from . import calls
 
@@ -14,14 +18,28 @@ FOLDER = "/leap-bench"
 LIMIT = 120  # Seconds for each call that is measured. The slowest takes the emulator about 30.
 
 # What a module imports, which its own figures leave out.
-NEEDS = {module.stem: ["leap"] for module in package.MODULES}
-NEEDS |= {"leap": [], "datetime": []}
-NEEDS |= {"leap_ntp": ["leap", "leap_rtc"], "leap_zones": ["leap", "leap_tz"]}
+NEEDS = {module.stem: needs(module.stem) for module in package.MODULES} | {"datetime": []}
 
 
 def mpy_size(module):
     with tempfile.TemporaryDirectory() as folder:
         return package.compile_module(module, Path(folder)).stat().st_size
+
+
+def imports_in(kilobytes, names, folder=ROOT / "lib"):
+    """Return whether the unix port can import the modules with a heap of that size."""
+    command = [images.UNIX, "-X", f"heapsize={kilobytes}K", "-c", f"import {', '.join(names)}"]
+    env = {"MICROPYPATH": "."}  # The board keeps each file's path, so let it be short.
+    return not subprocess.run(command, cwd=folder, env=env, capture_output=True).returncode
+
+
+def least_heap(names, folder=ROOT / "lib"):
+    """Return the KB from which on they always import. Fragments can fail a larger heap."""
+    size = run = 0
+    while run < 8:
+        size += 1
+        run = run + 1 if imports_in(size, names, folder) else 0
+    return size - run + 1
 
 
 @contextmanager

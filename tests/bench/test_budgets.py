@@ -3,6 +3,8 @@
 import inspect
 import re
 
+import pytest
+
 import leap
 import leap_cron
 import leap_rtc
@@ -10,7 +12,10 @@ import leap_text
 import leap_tz
 from firmware import pages
 from firmware.package import MODULES
+from firmware.steps import ROOT
+from tests.shared import images
 from tests.shared.make import make
+from tests.shared.modules import PUBLIC
 from tests.shared.oracle import day_number, time_tuple
 
 from . import calls, figures, measure, textbook
@@ -18,19 +23,35 @@ from .__main__ import TEXTBOOK
 
 # These are alarms, not targets: where plain code passes one, raise it.
 MPY_BYTES = {
-    "leap": 4200,
-    "leap_cron": 3100,
-    "leap_ntp": 2400,
-    "leap_rtc": 4900,
-    "leap_text": 7300,
-    "leap_tz": 4100,
-    "leap_zones": 11000,
+    "_leap_iso": 2850,
+    "_leap_typed": 900,
+    "leap": 3400,
+    "leap_clock": 1500,
+    "leap_cron": 2800,
+    "leap_ntp": 2350,
+    "leap_rtc": 3850,
+    "leap_text": 4850,
+    "leap_tz": 3850,
+    "leap_zones": 10400,
 }
+SOURCE_HEAP_KB = dict.fromkeys(PUBLIC, 46) | {"leap": 33, "leap_zones": 53}
 
 
 def test_mpy_sizes_are_in_budget():
     for module in MODULES:
         assert measure.mpy_size(module) <= MPY_BYTES[module.stem], module.name
+
+
+@pytest.mark.firmware
+def test_the_heap_that_an_import_needs_is_in_budget_and_in_the_docs():
+    if images.UNIX.read_bytes()[:5] != b"\x7fELF\x01":
+        pytest.skip("the unix port is not 32-bit here, so its heap is not as a board's")
+    for name, most in SOURCE_HEAP_KB.items():
+        assert measure.least_heap([name]) <= most, name
+    table = figures.heaps()["heap"]
+    assert figures.PAGE.read_text() == pages.filled(figures.PAGE, "heap", table), (
+        "run `make sizes`"
+    )
 
 
 def test_the_docs_have_todays_sizes_and_agree():
@@ -45,7 +66,11 @@ def test_make_sizes_mends_both_pages(checkout):
     make("sizes", cwd=checkout)
     for page, name in [("docs/performance.md", "modules"), ("README.md", "headline modules")]:
         shown = pages.figures(checkout / page, name)["`leap`"][figures.MPY]
-        assert shown == f"{measure.mpy_size(module):,}" != f"{measure.mpy_size(MODULES[0]):,}"
+        assert (
+            shown
+            == f"{measure.mpy_size(module):,}"
+            != f"{measure.mpy_size(ROOT / 'lib/leap.py'):,}"
+        )
 
 
 def test_ram_of_a_frozen_import(pico):
