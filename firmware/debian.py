@@ -13,6 +13,8 @@ SUITE = "trixie"
 VERSION = "1.25.0"
 KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
 SOURCE = BUILD / "debian/micropython"
+# The submodules that come from Debian's source packages. The tests' network needs lwip.
+LIBRARIES = ("mbedtls", "lwip")
 
 
 def _output(*command: str) -> str:
@@ -87,7 +89,7 @@ def _download(folder: Path) -> None:
     step(
         f"Downloading MicroPython {VERSION} from Debian {SUITE}",
         [*apt, "update", "--error-on=any"],
-        [*apt, "source", "--download-only", "micropython", "mbedtls"],
+        [*apt, "source", "--download-only", "micropython", *LIBRARIES],
         [*apt, "download", "pico-sdk-source", "tinyusb-source"],
         cwd=folder,
     )
@@ -102,7 +104,7 @@ def _only(folder: Path, pattern: str) -> Path:
 
 def sources() -> Path:
     """Return a MicroPython tree with the libraries that the Pico and the unix port need."""
-    with workspace(SOURCE.parent, f"{SUITE} {VERSION}"):
+    with workspace(SOURCE.parent, " ".join((SUITE, VERSION, *LIBRARIES))):
         if not SOURCE.exists():
             install("debian-archive-keyring", "xz-utils", "bzip2")
             apt = SOURCE.parent / "apt"
@@ -115,7 +117,10 @@ def sources() -> Path:
             step(
                 "Unpacking the sources",
                 [*untar, _only(apt, f"micropython_{VERSION}*.orig.tar.*"), "-C", tree],
-                [*untar, _only(apt, "mbedtls_*.orig.tar.*"), "-C", lib / "mbedtls"],
+                *(
+                    [*untar, _only(apt, f"{name}_*.orig.tar.*"), "-C", lib / name]
+                    for name in LIBRARIES
+                ),
                 ["dpkg-deb", "--extract", _only(apt, "pico-sdk-source_*.deb"), apt],
                 ["dpkg-deb", "--extract", _only(apt, "tinyusb-source_*.deb"), apt],
             )
