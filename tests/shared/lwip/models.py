@@ -129,5 +129,12 @@ class Network:
         self.clock.create_alarm(arrive).schedule(delay_ms * 10**6)
 
 
-PICO = replace(QUIET, extras=(*QUIET.extras, Network))
+class IdleUsb:
+    """Poll the board seldom. Each poll wakes it, and that is most of what a wait costs."""
+
+    def attach(self, rp2040):
+        rp2040.usb_ctrl.read_delay_microseconds = 20_000
+
+
+PICO = replace(QUIET, extras=(*QUIET.extras, IdleUsb, Network))
 PICO_WITH_DS3231 = replace(PICO, extras=(*PICO.extras, EmulatedDS3231))

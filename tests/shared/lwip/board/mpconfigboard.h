@@ -10,3 +10,7 @@
 extern const struct _mp_obj_type_t wlan_type;
 #define MICROPY_BOARD_NETWORK_INTERFACES { MP_ROM_QSTR(MP_QSTR_WLAN), MP_ROM_PTR(&wlan_type) },
 #define MICROPY_BOARD_PENDSV_ENTRIES PENDSV_DISPATCH_WLAN,
+
+void wlan_start_uart(void);
+#define MICROPY_BOARD_EARLY_INIT wlan_start_uart
+#define MICROPY_BOARD_END_SOFT_RESET wlan_start_uart // The port has just stopped every UART.

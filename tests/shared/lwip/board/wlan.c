@@ -54,13 +54,16 @@ static void on_uart_interrupt(void) {
     pendsv_schedule_dispatch(PENDSV_DISPATCH_WLAN, receive);
 }
 
-static err_t start_interface(struct netif *netif) {
-    netif->output = transmit;
-    netif->mtu = MTU;
+void wlan_start_uart(void) {
     uart_init(uart0, 115200);
     irq_set_exclusive_handler(UART0_IRQ, on_uart_interrupt);
     irq_set_enabled(UART0_IRQ, true);
     uart_get_hw(uart0)->imsc = UART_UARTIMSC_RXIM_BITS;
+}
+
+static err_t start_interface(struct netif *netif) {
+    netif->output = transmit;
+    netif->mtu = MTU;
     return ERR_OK;
 }
 
