@@ -31,7 +31,8 @@ def attempt(action):
         result = action()
     except OSError as caught:
         error = type(caught).__name__, caught.errno, str(caught)
-    print((witness.true_ms(), result) + error + (witness.requests(),))
+    outcome = (witness.true_ms(), result) + error + (witness.requests(),)
+    print(repr(outcome))  # In one piece, since each costs a USB packet.
 """
 
 

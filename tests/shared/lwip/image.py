@@ -11,9 +11,10 @@ IMAGE = BUILD / "lwip/firmware.uf2"
 
 def missing(source):
     """Return why this MicroPython tree cannot give the image, or None if it can."""
+    source = source.resolve(strict=True)  # No tree at all is an error, and no reason to skip.
     if (source / "lib/lwip/src").is_dir():
         return None
-    return f"no lwIP: run `git submodule update --init lib/lwip` in {source.resolve()}"
+    return f"no lwIP: run `git submodule update --init lib/lwip` in {source}"
 
 
 def build(source):
