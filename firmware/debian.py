@@ -117,10 +117,8 @@ def sources() -> Path:
             step(
                 "Unpacking the sources",
                 [*untar, _only(apt, f"micropython_{VERSION}*.orig.tar.*"), "-C", tree],
-                *(
-                    [*untar, _only(apt, f"{name}_*.orig.tar.*"), "-C", lib / name]
-                    for name in LIBRARIES
-                ),
+                [*untar, _only(apt, "mbedtls_*.orig.tar.*"), "-C", lib / "mbedtls"],
+                [*untar, _only(apt, "lwip_*.orig.tar.*"), "-C", lib / "lwip"],
                 ["dpkg-deb", "--extract", _only(apt, "pico-sdk-source_*.deb"), apt],
                 ["dpkg-deb", "--extract", _only(apt, "tinyusb-source_*.deb"), apt],
             )
