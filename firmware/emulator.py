@@ -9,13 +9,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from .device import Device
 from .steps import ROOT, Failure, tool
 
+BOARD = "RPI_PICO"
 BOOT_LIMIT = 60  # Seconds
 _PR_SET_PDEATHSIG = 1
 
@@ -25,41 +27,62 @@ def _die_with_parent() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def _wait_for_repl(process: subprocess.Popen[bytes], log: Path) -> str:
-    """Return the port. It is named before USB is up, and a connection that early can hang."""
-    deadline = time.monotonic() + BOOT_LIMIT
+class Process:
+    """A running emulator. Its stdin and stdout are `console`, if that is given."""
 
-    def check() -> None:
-        if process.poll() is not None or time.monotonic() > deadline:
-            raise Failure(f"the emulator gave no REPL within {BOOT_LIMIT} s:\n{log.read_text()}")
+    def __init__(
+        self,
+        command: list[str | Path],
+        console: IO[bytes] | None = None,
+        env: Mapping[str, str] | None = None,
+    ) -> None:
+        self._deadline = time.monotonic() + BOOT_LIMIT
+        self._log = tempfile.NamedTemporaryFile()
+        self._process = subprocess.Popen(
+            command,
+            cwd=ROOT,
+            env={**os.environ, **(env or {})},
+            stdin=console or subprocess.DEVNULL,
+            stdout=console or self._log,
+            stderr=self._log,
+            preexec_fn=_die_with_parent,
+        )
 
-    while not (named := re.search(r"listening on (/dev/\S+) ", log.read_text())):
-        check()
-        time.sleep(0.05)
-    with open(os.open(named[1], os.O_RDONLY | os.O_NOCTTY), "rb", buffering=0) as terminal:
-        seen = b""
-        while b">>> " not in seen:
-            check()
-            if select.select([terminal], [], [], 0.1)[0]:
-                seen += terminal.read(4096)
-    return named[1]
+    def __enter__(self) -> "Process":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._log.close()
+
+    def _said(self) -> str:
+        return Path(self._log.name).read_text()
+
+    def _check(self) -> None:
+        if self._process.poll() is not None or time.monotonic() > self._deadline:
+            raise Failure(f"the emulator gave no REPL within {BOOT_LIMIT} s:\n{self._said()}")
+
+    def wait_for_port(self) -> str:
+        while not (named := re.search(r"listening on (/dev/\S+) ", self._said())):
+            self._check()
+            time.sleep(0.05)
+        return named[1]
+
+    def wait_for_repl(self, port: str) -> Device:
+        """The port is there before USB is up, and a connection that early can hang."""
+        with open(os.open(port, os.O_RDONLY | os.O_NOCTTY), "rb", buffering=0) as terminal:
+            seen = b""
+            while b">>> " not in seen:
+                self._check()
+                if select.select([terminal], [], [], 0.1)[0]:
+                    seen += terminal.read(4096)
+        return Device(port)
 
 
 @contextmanager
 def boot(image: Path, model: str = "firmware.pico:QUIET") -> Iterator[Device]:
     """`model` names the emulator's description of the board, as module:attribute."""
     options: list[str | Path] = ["--image", image.resolve(True), "--board-spec", model, "--pty"]
-    with tempfile.NamedTemporaryFile() as log:
-        process = subprocess.Popen(
-            [tool("python"), "-m", "rp2040py", "micropython", *options],
-            cwd=ROOT,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            preexec_fn=_die_with_parent,
-        )
-        try:
-            yield Device(_wait_for_repl(process, Path(log.name)))
-        finally:
-            process.kill()
-            process.wait()
+    with Process([tool("python"), "-m", "rp2040py", "micropython", *options]) as process:
+        yield process.wait_for_repl(process.wait_for_port())
