@@ -6,7 +6,8 @@ RUN := PYTHONPATH=lib $(BIN)/python -m
 LINT := $(BIN)/ruff check --quiet && $(BIN)/ruff format --check --quiet && $(BIN)/mypy
 PYTEST := $(BIN)/pytest --quiet --numprocesses=auto --dist=worksteal
 
-export BOARD PORT ERASE SOURCES MICROPY_DIR MICROPY_URL ZONE DATETIME UPDATE
+export BOARD BOARD_VARIANT PORT ERASE SOURCES MICROPY_DIR MICROPY_RELEASE MICROPY_URL
+export ZONE DATETIME UPDATE
 
 .PHONY: help run repl install dist firmware flash rule zones bench sizes check test test-board clean
 
@@ -22,7 +23,7 @@ help:
 	@echo 'make bench       measure time and size on an emulated Pico, or the board at PORT='
 	@echo 'make sizes       write the .mpy sizes into the docs'
 	@echo 'make check       lint, and run the tests that need no emulator or firmware'
-	@echo 'make test        lint, and test on CPython, the unix port and an emulated Pico'
+	@echo 'make test        lint, and test on CPython, the unix port and emulated Picos'
 	@echo 'make test-board  run the device checks on the board at PORT='
 	@echo 'make clean       remove build/'
 	@echo

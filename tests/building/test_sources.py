@@ -50,6 +50,7 @@ def test_wrong_settings_are_named(tmp_path):
     )
     assert "needs v1.25 or later" in make("firmware", MICROPY_DIR=tmp_path, fails=True)
     assert "debian or upstream, not 'git'" in make("firmware", SOURCES="git", fails=True)
+    assert "such as 1.29.0, not 'new'" in make("firmware", MICROPY_RELEASE="new", fails=True)
     assert "only for RPI_PICO" in make("firmware", SOURCES="debian", BOARD=ESP32.name, fails=True)
 
 
@@ -77,6 +78,34 @@ def test_an_older_esp_idf_builds_the_older_release(upstream, tmp_path, monkeypat
         assert sources.version(sources.prepare(ESP32)) == (1, minor)
         note = "ESP-IDF v5.2 is too old for MicroPython v1.28.0, so this builds v1.25.0"
         assert (note in capsys.readouterr().out) == (minor == 25)
+
+
+def test_a_named_release_is_cloned(upstream, monkeypatch):
+    monkeypatch.setattr(debian, "mirror", lambda: "a mirror")
+    for name in ("1.29", "1.29.0", "v1.29.0"):
+        monkeypatch.setenv("MICROPY_RELEASE", name)
+        assert (sources.prepare(PICO) / "fetched").read_text() == "v1.29.0 RPI_PICO\n"
+    for name, why in [("1.24.1", "needs v1.25 or later"), ("1.99", "v1.99.0 not found")]:
+        monkeypatch.setenv("MICROPY_RELEASE", name)
+        monkeypatch.setenv("LC_ALL", "C")
+        with pytest.raises(Failure, match=why):
+            sources.prepare(PICO)
+
+
+def test_the_advice_for_keeping_a_newer_release_works(upstream, tmp_path, monkeypatch):
+    activate_idf(tmp_path, monkeypatch, "v5.2.2")
+    monkeypatch.setenv("MICROPY_DIR", str(upstream))
+    assert sources.how_to_build(ESP32, (1, 29, 0)) == (
+        "add MICROPY_RELEASE=1.29.0, and leave out MICROPY_DIR=, and activate ESP-IDF v5.5.2"
+    )
+    monkeypatch.setenv("MICROPY_RELEASE", "1.29.0")
+    with pytest.raises(Failure, match="leave out MICROPY_DIR="):
+        sources.prepare(ESP32)
+    monkeypatch.delenv("MICROPY_DIR")
+    with pytest.raises(Failure, match="too old for MicroPython v1.29.0. Activate ESP-IDF v5.5.2"):
+        sources.prepare(ESP32)
+    activate_idf(tmp_path, monkeypatch, "v5.5.2")
+    assert sources.release(sources.prepare(ESP32)) == (1, 29, 0)
 
 
 def test_which_sources_are_used(upstream, monkeypatch):

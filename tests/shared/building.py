@@ -45,7 +45,7 @@ def build_elsewhere(tmp_path, monkeypatch):
     for module in (steps, build, sources):
         monkeypatch.setattr(module, "BUILD", tmp_path / "build")
     monkeypatch.setattr(build, "mpy_cross", lambda source: tool("mpy-cross"))
-    for name in ("MICROPY_DIR", "SOURCES"):
+    for name in ("MICROPY_DIR", "MICROPY_RELEASE", "SOURCES"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("MICROPY_URL", str(tmp_path / "upstream"))
     return tmp_path / "build"
