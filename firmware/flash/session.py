@@ -6,8 +6,10 @@ that does not return, or on the loop that a corrupted filesystem ends in.
 
 import ast
 import io
+import math
 import time
-from contextlib import redirect_stdout, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,7 +48,8 @@ if sys.platform == "rp2":
         if heads == [bytes_at(0x10000000 + start + at, len(heads[0])) for at in (0, 4096)]:
             offset = start
             break
-print((sys.platform, os.uname().machine, sys.implementation.version[:3], machine.unique_id(),
+print((sys.platform, os.uname().machine, tuple(sys.implementation.version),
+    getattr(sys.implementation, "_build", ""), machine.unique_id(),
     [bytes(head) for head in heads], offset, room))
 """
 
@@ -58,6 +61,8 @@ class Survey:
     platform: str
     machine: str  # Such as "Raspberry Pi Pico with RP2040".
     version: tuple[int, int, int]
+    preview: bool  # Whether it was built before that version's release.
+    build: str  # Such as "ESP32_GENERIC_S3-SPIRAM_OCT". Empty before 1.25.
     identity: str  # The chip's own serial number.
     filesystem: Filesystem | None  # None if its flash holds none that we know.
     room: int  # The bytes that its firmware has for a filesystem.
@@ -78,30 +83,62 @@ class Survey:
         return "%s, MicroPython %d.%d.%d" % (self.machine, *self.version)
 
 
+class _Transport(SerialTransport):
+    """mpremote looks at its deadlines only when no byte waits, and some boards never pause.
+
+    So once a call's time is up, the port seems silent.
+    """
+
+    def __init__(self, port: str) -> None:
+        super().__init__(port, timeout=BYTE_LIMIT)  # type: ignore[no-untyped-call]
+        self._deadline = math.inf
+        serial: Any = self.serial
+        read, waiting = serial.read, serial.inWaiting
+        serial.read = lambda size=1: read(size) if time.monotonic() < self._deadline else b""
+        serial.inWaiting = lambda: waiting() if time.monotonic() < self._deadline else 0
+
+    @contextmanager
+    def within(self, seconds: float) -> Iterator[None]:
+        outer, self._deadline = self._deadline, time.monotonic() + seconds
+        try:
+            yield
+        finally:
+            self._deadline = outer
+
+    def read_until(self, *wanted: Any, **options: Any) -> Any:
+        limit = options.setdefault("timeout_overall", WORK_LIMIT)
+        with self.within(limit):
+            return super().read_until(*wanted, **options)  # type: ignore[no-untyped-call]
+
+
 class Session:
     """Opening one stops the board's program. Its methods raise the ERRORS above."""
 
     def __init__(self, port: str) -> None:
-        self.transport: Any = SerialTransport(port, timeout=BYTE_LIMIT)  # type: ignore[no-untyped-call]
+        self.transport: Any = _Transport(port)
         self._unexpected = io.StringIO()
         try:
             self.transport.serial.write_timeout = BYTE_LIMIT
             time.sleep(boot_time(port))
-            self._interrupt()
+            self.interrupt()
             # A soft reset closes the program's files, and ends its timers and threads.
             if not self._enter(soft_reset=True):
-                self._interrupt()
-            platform, machine, version, identity, heads, offset, room = self.value(_SURVEY)
+                self.interrupt()
+            platform, machine, version, build, serial, heads, offset, room = self.value(_SURVEY)
         except BaseException:
             self.close(restart=False)
             raise
         filesystem = recognise(heads, offset, room)
-        self.survey = Survey(platform, machine, version, identity.hex(), filesystem, room)
+        preview = "preview" in version
+        self.survey = Survey(
+            platform, machine, version[:3], preview, build, serial.hex(), filesystem, room
+        )
 
     def _enter(self, soft_reset: bool) -> bool:
         """Press Ctrl-C, and return whether the raw REPL is then waiting for a command."""
         try:
-            with redirect_stdout(self._unexpected):  # It prints what it did not expect.
+            # It first empties the port, and it prints what it did not expect.
+            with self.transport.within(PROMPT_LIMIT), redirect_stdout(self._unexpected):
                 self.transport.enter_raw_repl(soft_reset, timeout_overall=PROMPT_LIMIT)
         except TransportError:
             return False
@@ -111,7 +148,8 @@ class Session:
         heard: bytes = self.transport.read_until(1, answer, timeout_overall=BYTE_LIMIT)
         return heard.endswith(answer)
 
-    def _interrupt(self) -> None:
+    def interrupt(self) -> None:
+        """Stop the board's program, or a command of ours that was cut short."""
         if not any(self._enter(soft_reset=False) for _ in range(INTERRUPTS)):
             loops = CORRUPTED in self._unexpected.getvalue()
             raise TransportError(f"it loops on {CORRUPTED!r}" if loops else "it gives no prompt")
