@@ -6,16 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from . import boards, build, emulator, flash, install, package, sources, zones
+from . import boards, build, emulator, flash, install, package, pico2, sources, zones
 from .device import Device
 from .steps import ROOT, Failure, program
 
 BOARD = os.environ.get("BOARD") or "RPI_PICO"
+VARIANT = os.environ.get("BOARD_VARIANT", "")
 PORT = os.environ.get("PORT", "")
 
 
 def _firmware() -> Path:
-    board = boards.find(BOARD)
+    board = boards.find(BOARD, VARIANT)
     return build.firmware(board, sources.prepare(board))
 
 
@@ -27,8 +28,16 @@ def _device() -> Iterator[Device]:
         with device.lending() as description:
             print(f"On {PORT}: {description}", flush=True)
             yield device
-    elif boards.find(BOARD).name != "RPI_PICO":
-        raise Failure(f"only RPI_PICO is emulated. Attach the {BOARD} and give its PORT=")
+    elif boards.find(BOARD).name not in (emulator.BOARD, pico2.BOARD) or VARIANT:
+        raise Failure(
+            f"only {emulator.BOARD} and {pico2.BOARD} are emulated, with no BOARD_VARIANT. "
+            f"Attach the {BOARD} and give its PORT="
+        )
+    elif BOARD == pico2.BOARD:
+        pico2.install()
+        with pico2.boot(_firmware()) as device:
+            print("On the emulated RP2350:", flush=True)
+            yield device
     else:
         with emulator.boot(_firmware()) as device:
             print("On the emulated RP2040:", flush=True)
@@ -49,7 +58,7 @@ def main(target: str) -> None:
             erase = os.environ.get("ERASE", "")
             if erase not in ("", "0", "1"):
                 raise Failure(f"ERASE must be 0 or 1, not {erase!r}")
-            flash.flash(boards.find(BOARD), PORT, erase == "1")
+            flash.flash(boards.find(BOARD, VARIANT), PORT, erase == "1")
         case "install":
             install.install(PORT)
         case "dist":

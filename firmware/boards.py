@@ -14,6 +14,15 @@ FOLDER = ROOT / "boards"
 class Board:
     name: str  # As MicroPython spells it.
     port: str  # "rp2" or "esp32"
+    mcu: str = (
+        ""  # Its chip, if its board.json says, for the checks that come before any download.
+    )
+    variant: str = ""  # Such as "SPIRAM_OCT".
+
+    @property
+    def is_riscv(self) -> bool:
+        """Return whether this is the variant for an RP2350's other pair of cores."""
+        return self.variant == "RISCV"
 
     @property
     def manifest(self) -> Path:
@@ -30,6 +39,15 @@ class Board:
         if not folder.is_dir():
             raise Failure(f"{source} has no {self.port} board {self.name}")
         return folder
+
+    def variants(self, source: Path) -> list[str]:
+        files = self.upstream(source).glob("mpconfigvariant_*.cmake")
+        return sorted(path.stem.partition("_")[2] for path in files)
+
+    def check_variant(self, source: Path) -> None:
+        if self.variant and self.variant not in (known := self.variants(source)):
+            choices = f"The choices: {', '.join(known)}" if known else "It has none"
+            raise Failure(f"unknown BOARD_VARIANT {self.variant!r} of {self.name}. {choices}")
 
     def _facts(self, source: Path) -> Any:
         return json.loads((self.upstream(source) / "board.json").read_text())
@@ -48,7 +66,8 @@ def names() -> list[str]:
     return sorted(path.parent.name for path in FOLDER.glob("*/board.json"))
 
 
-def find(name: str) -> Board:
+def find(name: str, variant: str = "") -> Board:
     if name not in names():
         raise Failure(f"unknown BOARD {name!r}. The choices: {', '.join(names())}")
-    return Board(name, json.loads((FOLDER / name / "board.json").read_text())["port"])
+    facts = json.loads((FOLDER / name / "board.json").read_text())
+    return Board(name, facts["port"], facts.get("mcu", ""), variant)

@@ -6,14 +6,12 @@ import re
 import shutil
 from pathlib import Path
 
-from . import debian, idf, sources
+from . import debian, idf, sources, uf2
 from .boards import Board
-from .steps import BUILD, Failure, ask, require, step, tool, workspace
+from .steps import BUILD, Failure, ask, require, step, workspace
 
 JOBS = f"-j{os.cpu_count() or 1}"
 KERNEL_HEADERS = "/usr/include/x86_64-linux-gnu"
-RP2040_FAMILY = "0xe48bff56"
-RP2040_FLASH = 0x10000000
 
 
 def mpy_cross(source: Path) -> Path:
@@ -44,18 +42,27 @@ def unix(source: Path) -> Path:
     return folder / "micropython"
 
 
-def to_uf2(source: Path, binary: Path, image: Path) -> None:
-    convert: list[str | Path] = [tool("python"), source / "tools/uf2conv.py", "--convert"]
-    convert += ["--family", RP2040_FAMILY, "--base", hex(RP2040_FLASH), "--output", image, binary]
-    step("Converting to UF2", convert)
+def _require_arm_compiler() -> None:
+    """Homebrew's formula of this name is a compiler with no C library."""
+    compiler = "arm-none-eabi-gcc"
+    cask = "brew install --cask gcc-arm-embedded"
+    if not (path := shutil.which(compiler)):
+        raise Failure(f"not installed, or not on PATH: {compiler}. On a Mac:\n  {cask}")
+    if not Path(ask(compiler, "-print-file-name=nosys.specs").strip()).is_absolute():
+        raise Failure(
+            f"{path} has no C library: it can't find nosys.specs. Install newlib for it. "
+            f"On a Mac, replace it:\n  brew uninstall {compiler}\n  {cask}"
+        )
 
 
 def _rp2(board: Board, source: Path, manifest: Path, folder: Path) -> Path:
-    if board.chip(source) != "rp2040":
-        raise Failure(f"{board.name} has an {board.chip(source)}; we can package only an rp2040")
-    require("cmake", "arm-none-eabi-gcc")
+    uf2.family(board, source)  # Refuse an unknown chip before the build.
+    require("cmake")
+    if not board.is_riscv:  # CMake looks for that compiler, and names it.
+        _require_arm_compiler()
     configure: list[str | Path] = ["cmake", "-S", source / "ports/rp2", "-B", folder]
     configure += [f"-DMICROPY_BOARD={board.name}", f"-DMICROPY_FROZEN_MANIFEST={manifest}"]
+    configure += [f"-DMICROPY_BOARD_VARIANT={board.variant}"] if board.variant else []
     configure += ["-G", "Unix Makefiles", "-DPICO_NO_PICOTOOL=1"]  # Or it downloads picotool.
     commands: list[list[str | Path]] = [] if (folder / "Makefile").exists() else [configure]
     step(
@@ -66,7 +73,7 @@ def _rp2(board: Board, source: Path, manifest: Path, folder: Path) -> Path:
     )
     binary, image, partial = (folder / f"firmware.{kind}" for kind in ("bin", "uf2", "tmp"))
     if not image.exists() or image.stat().st_mtime < binary.stat().st_mtime:
-        to_uf2(source, binary, partial)
+        uf2.package(board, source, binary, partial)
         partial.replace(image)
     return image
 
@@ -100,6 +107,7 @@ def _esp32(board: Board, source: Path, manifest: Path, folder: Path) -> Path:
     output = folder / "idf"  # idf.py wants a folder to itself.
     port = _stand_in(source, folder / "micropython")
     variables = [f"BOARD={board.name}", f"FROZEN_MANIFEST={manifest}", f"BUILD={output}"]
+    variables += [f"BOARD_VARIANT={board.variant}"] if board.variant else []
     step(
         f"Building {board.name} with ESP-IDF",
         ["make", "-C", port, *variables],
@@ -110,13 +118,14 @@ def _esp32(board: Board, source: Path, manifest: Path, folder: Path) -> Path:
 
 def firmware(board: Board, source: Path) -> Path:
     """Build the board's stock firmware plus leap, and return the image."""
+    board.check_variant(source)
     from_debian = source == debian.SOURCE and board.debian_manifest.exists()
     manifest = board.debian_manifest if from_debian else board.manifest
     own = board.upstream(source) / "manifest.py"
     if own.exists() and "$(BOARD_DIR)" not in manifest.read_text():
         raise Failure(f'{manifest} would drop {own}: include("$(BOARD_DIR)/manifest.py") in it')
     folder = BUILD / board.name
-    inputs = f"{source}\n{manifest.read_text()}"
+    inputs = f"{source}\n{manifest.read_text()}{board.variant}"
     if board.port == "esp32":  # Its folder holds a copy of the port, set up for one ESP-IDF.
         inputs += f"{sources.version(source)}\n{idf.identity()}"
     with workspace(folder, inputs):

@@ -17,7 +17,7 @@ BUILD = ROOT / "build"
 LOG_TAIL = 30
 
 # The variables of the make that called us would reach MicroPython's makefiles.
-_NOT_INHERITED = ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BOARD", "PORT", "BUILD")
+_NOT_INHERITED = ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BOARD", "BOARD_VARIANT", "PORT", "BUILD")
 
 
 class Failure(Exception):

@@ -10,9 +10,9 @@ from ..device import NoAnswer
 from ..steps import Failure, tool
 from . import backups
 from .esp32 import Esp32
-from .files import Files
+from .files import LEFT_OVER, Files
 from .filesystem import room_for
-from .flasher import Flasher, Plan
+from .flasher import Flasher, Plan, warn
 from .rp2 import Rp2
 from .session import CORRUPTED, Session, Survey
 
@@ -20,8 +20,31 @@ BOOT_LIMIT = 60.0  # Seconds for a flashed board to answer.
 _ERASE_INSTEAD = "ERASE=1 flashes it all the same, and deletes what it holds"
 _LOOPS = (
     f'the firmware is written, but the board loops on "{CORRUPTED}": its flash holds something '
-    "else there. `make flash` with ERASE=1 deletes that, and gives it an empty filesystem"
+    "else there. `make flash` with ERASE=1 erases all of the flash, and makes an empty filesystem"
 )
+
+
+def _losses(board: Board, survey: Survey, source: Path) -> list[str]:
+    """Return what the board's firmware has and ours will lack, each with the way to keep it."""
+    losses = []
+    if survey.version > (built := sources.release(source)):
+        way = sources.how_to_build(board, survey.version)
+        if survey.preview:  # That release may not be out yet.
+            way = "give MICROPY_DIR= a checkout of that version"
+        losses.append(
+            "the board has MicroPython %d.%d.%d, and this will take it back to %d.%d.%d. "
+            "To keep its version, %s." % (*survey.version, *built, way)
+        )
+    name, _, variant = survey.build.partition("-")
+    if variant and variant != board.variant:
+        way = "use `make install`"
+        if name == board.name and variant in board.variants(source):
+            way = f"add BOARD_VARIANT={variant}"
+        losses.append(
+            f"the board has the {variant} variant of {name}, and the new firmware is not that "
+            f"variant. To keep it, {way}."
+        )
+    return losses
 
 
 def _back_up(session: Session, plan: Plan) -> bool:
@@ -38,17 +61,17 @@ def _back_up(session: Session, plan: Plan) -> bool:
             f"that, with ESP-IDF {sources.ESP_IDF[sources.CURRENT]}. {_ERASE_INSTEAD}"
         )
     print(f"The board has {plan.old}, and the new firmware needs {plan.new}.", flush=True)
-    files = Files(session, plan.old)
-    returning = entries = files.sizes()
-    for backup in backups.pending(session.survey.identity):
-        returning = {**backups.sizes(backup), **returning}
-    if (needed := room_for(returning)) > plan.new.size:
-        raise Failure(
-            f"the board's files need up to {needed // 1024:,} KB, and the new firmware has "
-            f"{plan.new.size // 1024:,} KB for them. Move some off the board first"
-        )
-    if entries:
-        backups.save(files, entries, session.survey.identity)
+    with Files(session, plan.old) as files:
+        returning = entries = files.sizes()
+        for backup in backups.pending(session.survey.identity):
+            returning = {**backups.sizes(backup), **returning}
+        if (needed := room_for(returning)) > plan.new.size:
+            raise Failure(
+                f"the board's files need up to {needed // 1024:,} KB, and the new firmware has "
+                f"{plan.new.size // 1024:,} KB for them. Move some off the board first"
+            )
+        if entries:
+            backups.save(files, entries, session.survey.identity)
     return bool(returning)
 
 
@@ -58,8 +81,9 @@ def _check(flasher: Flasher, plan: Plan) -> bool:
         if plan.old and not plan.mounts:
             raise Failure(
                 f"the board holds {plan.old}, which the new firmware will not mount ({plan.new}). "
-                "With no MicroPython prompt, the files can't be carried over. If its program "
-                f"ignores Ctrl-C or sleeps, stop that and try again. {_ERASE_INSTEAD}"
+                "With no MicroPython prompt, the files can't be carried over. If you held "
+                "its BOOT button, reset it without that and try again. If its program ignores "
+                f"Ctrl-C or sleeps, stop that first. {_ERASE_INSTEAD}"
             )
         return flasher.erase
     with flasher.link.session(restart=False) as session:  # Its program must write no more.
@@ -82,10 +106,11 @@ def _verify(flasher: Flasher, source: Path) -> Survey:
                 raise Failure(f"the board came back without the new firmware: it is {survey}")
             if not survey.filesystem or not survey.mounted:
                 raise Failure(_LOOPS)
-            if not flasher.erase and (waiting := backups.pending(survey.identity)):
-                files = Files(session, survey.filesystem, writing=True)
-                for backup in waiting:
-                    backups.restore(files, backup)
+            waiting = [] if flasher.erase else backups.pending(survey.identity)
+            if waiting or session.existing([LEFT_OVER]):
+                with Files(session, survey.filesystem, writing=True) as files:
+                    for backup in waiting:
+                        backups.restore(files, backup)
             hiding = session.existing(
                 [f"/{name}.{kind}" for name in leap for kind in ("py", "mpy")]
             )
@@ -121,36 +146,42 @@ def _waiting_files(flasher: Flasher) -> list[str]:
     return lines
 
 
-def _aftermath(flasher: Flasher, writing: bool, fresh: bool) -> list[str]:
-    """Say where a failure has left the board's files, and how to go on."""
+def _aftermath(flasher: Flasher, writing: Plan | None) -> list[str]:
+    """Say where a failure has left the board's files, and how to go on.
+
+    A backup that waits may be their only copy, even if an earlier run made it.
+    """
     waiting = _waiting_files(flasher)
     if not writing:
-        return ["Nothing on the board was changed.", *waiting]
+        return ["This run changed nothing on the board.", *waiting]
     lines = [f"To try again, run the same command. {flasher.rescue}"]
     if flasher.erase:
         lines.append("As ERASE=1 asked, the board's files may be gone.")
-    elif not (fresh and waiting):
+    elif writing.old and not waiting:
         lines.append("The board's files are still on it.")
     return lines + waiting
 
 
 def flash(board: Board, port: str, erase: bool) -> None:
     flasher = (Rp2 if board.port == "rp2" else Esp32)(board, erase)
-    writing = fresh = False
+    writing = None  # The plan, once the board may have changed.
     try:
         flasher.look(port)
-        if not flasher.survey and not erase:
-            print(flasher.unchecked, flush=True)
         source = sources.prepare(board, whole=True)
+        board.check_variant(source)
         flasher.check_board(source)
+        if flasher.survey:
+            warn(*_losses(board, flasher.survey, source))
+        elif not erase:
+            print(flasher.unchecked, flush=True)
         image = build.firmware(board, source)
         plan = flasher.plan(source, image)
         fresh = _check(flasher, plan)
-        writing = True
+        writing = plan
         flasher.write(source, image, plan, fresh)
         survey = _verify(flasher, source)
     except (Failure, OSError, KeyboardInterrupt) as cause:
-        lines = [str(cause) or "interrupted", *_aftermath(flasher, writing, fresh)]
+        lines = [str(cause) or "interrupted", *_aftermath(flasher, writing)]
         raise Failure("\n".join(lines))
     print(f"Flashed {board.name}: {survey}, with leap frozen in.")
     for line in _waiting_files(flasher):

@@ -10,7 +10,7 @@ from ..device import NoAnswer, choose_port
 from ..steps import Failure, ask, step, tool
 from . import partitions
 from .filesystem import BLOCK, SUPERBLOCKS, Filesystem, recognise
-from .flasher import Flasher, Plan
+from .flasher import Flasher, Plan, warn
 from .link import Link
 from .partitions import Partition
 
@@ -23,11 +23,12 @@ _UNITS = {"KB": 1024, "MB": partitions.MEGABYTE}
 class Esp32(Flasher):
     unchecked = (
         "Note: no MicroPython answers, so the board's files can't be checked or copied\n"
-        "beforehand. Nothing will be erased."
+        "beforehand. Its filesystem will not be erased."
     )
     rescue = "If esptool can't connect, hold the board's BOOT button as you reset it."
     _chip = "auto"
     _flash_size = 0
+    _nvs: Partition | None = None  # What the write must leave alone.
 
     def _esptool(self, *words: str, title: str = "") -> str:
         """Return what it prints, or with a title run it as a step."""
@@ -54,8 +55,8 @@ class Esp32(Flasher):
             survey = self._greet()
         except NoAnswer:
             return  # esptool needs no firmware.
-        if survey.platform != "esp32":
-            raise self._another_chip(survey.chip)
+        if survey.platform != "esp32":  # esptool knows best which ESP32 it is.
+            self._check_chip(survey.chip, self.board.mcu)
 
     def check_board(self, source: Path) -> None:
         """Ask esptool: up to 1.25, MicroPython knows only the flash size in its own image."""
@@ -65,12 +66,15 @@ class Esp32(Flasher):
             raise Failure(f"{failure}\n{self.rescue}")
         chip = re.search(r"^Connected to (\S+)", answer, re.M)
         size = re.search(r"^Detected flash size: (\d+)([KM]B)", answer, re.M)
-        if chip and chip[1].replace("-", "").lower() != self.board.chip(source):
-            raise self._another_chip(chip[1])
+        if chip:
+            self._check_chip(chip[1], self.board.chip(source))
         if not chip or not size:
             raise Failure(f"esptool can't tell the board's chip and flash size:\n{answer}")
         self._chip = self.board.chip(source)
         self._flash_size = int(size[1]) * _UNITS[size[2]]
+        if not self.survey:  # It may have been in download mode, which esptool's reset has ended.
+            with suppress(NoAnswer):
+                self._greet()
 
     def _read(self, offset: int, size: int) -> bytes:
         with tempfile.TemporaryDirectory() as folder:
@@ -78,15 +82,27 @@ class Esp32(Flasher):
             self._esptool("read-flash", "--no-progress", hex(offset), hex(size), str(copy))
             return copy.read_bytes()
 
-    def _search_flash(self, new: Partition) -> Filesystem | None:
+    def _search_flash(self, table: list[Partition], new: Partition) -> Filesystem | None:
         """Look for a filesystem where the board's own table has one, and where ours has."""
-        table = partitions.parse(self._read(partitions.TABLE_OFFSET, partitions.TABLE_SIZE))
         old = partitions.for_files(table, self._flash_size) or new
         for place in [old] if old.offset == new.offset else [old, new]:
             if place.offset + SUPERBLOCKS <= self._flash_size:
                 start = self._read(place.offset, SUPERBLOCKS)
                 if found := recognise([start, start[BLOCK:]], place.offset, place.size):
                     return found
+        return None
+
+    def _nvs_to_keep(self, present: list[Partition], table: list[Partition]) -> Partition | None:
+        """NVS is made of pages that stand alone, so its values survive in a larger partition."""
+        old, new = partitions.nvs(present), partitions.nvs(table)
+        if not old:  # A write that was stopped can leave the values with no table.
+            return new
+        if new and new.offset <= old.offset and old.end <= new.end:
+            return old
+        warn(
+            f"the board's NVS values will be lost. It keeps them in {old}, and the new firmware "
+            f"in {new or 'none'}. Note them first, or use `make install`."
+        )
         return None
 
     def plan(self, source: Path, image: Path) -> Plan:
@@ -103,25 +119,33 @@ class Esp32(Flasher):
             raise Failure(f"{image} leaves none of the board's flash for files")
         old = None
         if not self.erase:
-            old = self.survey.filesystem if self.survey else self._search_flash(new)
+            present = partitions.parse(self._read(partitions.TABLE_OFFSET, partitions.TABLE_SIZE))
+            old = self.survey.filesystem if self.survey else self._search_flash(present, new)
+            self._nvs = self._nvs_to_keep(present, table)
         mounts = old is not None and (old.offset, old.size) == (new.offset, new.size)
         return Plan(old, Filesystem(new.offset, new.size), mounts)  # This port mounts FAT too.
 
     def write(self, source: Path, image: Path, plan: Plan, fresh: bool) -> None:
-        start = self.board.flash_offset(source)
+        start, binary = self.board.flash_offset(source), image.read_bytes()
+        parts = {start: binary}
+        if nvs := self._nvs:  # The image is blank there.
+            parts = {start: binary[: nvs.offset - start], nvs.end: binary[nvs.end - start :]}
+        if fresh and not self.erase:
+            # The old filesystem goes first, in the same run, which esptool checks before it
+            # writes. So a board with half an image has none, and a second try may go ahead.
+            assert plan.old and plan.old.offset and plan.new.offset
+            blank = b"\xff" * SUPERBLOCKS
+            if plan.old.offset >= start + len(binary):
+                parts = {plan.old.offset: blank, plan.new.offset: blank} | parts
+            else:  # The image itself covers it.
+                parts[plan.new.offset] = blank
         with tempfile.TemporaryDirectory() as folder:
-            blank = Path(folder, "blank.bin")
-            blank.write_bytes(b"\xff" * SUPERBLOCKS)
-            parts = {start: image}
-            if fresh and not self.erase:
-                # The old filesystem goes first, in the same run, which esptool checks before it
-                # writes. So a board with half an image has none, and a second try may go ahead.
-                assert plan.old and plan.old.offset and plan.new.offset
-                if plan.old.offset >= start + image.stat().st_size:
-                    parts = {plan.old.offset: blank, plan.new.offset: blank} | parts
-                else:  # The image itself covers it.
-                    parts[plan.new.offset] = blank
-            words = [word for at, part in parts.items() for word in (hex(at), str(part))]
+            words = []
+            for at, data in parts.items():
+                if data:
+                    part = Path(folder, f"{at:x}.bin")
+                    part.write_bytes(data)
+                    words += [hex(at), str(part)]
             options = ["--erase-all"] if self.erase else []
             command = ["--baud", BAUD, "write-flash", *options, *words]
             self._esptool(*command, title="Flashing with esptool")

@@ -2,16 +2,18 @@
 
 import hashlib
 import os
+from contextlib import suppress
 
 from mpremote.commands import show_progress_bar
 
 from ..steps import Failure
 from .filesystem import BLOCK, Filesystem, Sizes
-from .session import Session
+from .session import ERRORS, Session
 
 _CHUNK = 1024
 _ROOT = b"/leap-flash/"
 _PARTIAL = b".leap-partial"  # A file has this name until it is whole.
+LEFT_OVER = "/" + _PARTIAL.decode()  # Where a power cut may leave one.
 
 # boot.py may have mounted anything anywhere, so mount the flash afresh, at a place of our own.
 # Giving littlefs the size that it has recorded also opens one that the firmware calls corrupted.
@@ -45,11 +47,21 @@ def digest(path):
         while chunk := file.read(1024):
             total.update(chunk)
     print(total.digest())
+f = None  # mpremote's name for the file that it has open.
+def leave():
+    if f:
+        f.close()
+    if {writing} and {partial!r} in os.listdir({root!r}.rstrip(b"/")):
+        os.remove({root!r} + {partial!r})
+    vfs.umount({root!r}.decode()[:-1])
 """
 
 
 class Files:
-    """Paths are bytes, such as b"lib/x.py": a board's names need not be valid text."""
+    """Paths are bytes, such as b"lib/x.py": a board's names need not be valid text.
+
+    Use it in a `with`, which leaves no mount and no half-written file of ours on the board.
+    """
 
     def __init__(self, session: Session, filesystem: Filesystem, *, writing: bool = False) -> None:
         """Writing needs MicroPython 1.25."""
@@ -58,7 +70,25 @@ class Files:
         littlefs = f"vfs.VfsLfs2(Sized(), progsize={progsize})"
         made = littlefs if filesystem.kind == "littlefs" else "vfs.VfsFat(flash)"
         blocks = filesystem.size // BLOCK
-        session.run(_MOUNT.format(blocks=blocks, filesystem=made, root=_ROOT, writing=writing))
+        self._mount = _MOUNT.format(
+            blocks=blocks, filesystem=made, root=_ROOT, partial=_PARTIAL, writing=writing
+        )
+
+    def __enter__(self) -> "Files":
+        try:
+            self._session.run(self._mount)
+        except BaseException as failure:
+            self.__exit__(failure)
+            raise
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if not failure:
+            self._session.run("leave()")
+            return
+        with suppress(*ERRORS):  # The board may be gone.
+            self._session.interrupt()
+            self._session.run("leave()")
 
     def sizes(self) -> Sizes:
         sizes = dict(self._session.value("print('['); walk([b'']); print(']')"))

@@ -1,5 +1,7 @@
 """What make flash needs from each kind of chip."""
 
+import re
+import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +12,23 @@ from ..steps import Failure
 from .filesystem import Filesystem
 from .link import Link
 from .session import Survey
+
+GRACE = 10  # Seconds in which to heed a warning.
+
+
+def warn(*losses: str) -> None:
+    """Say what the board is about to lose, and leave time to stop."""
+    if losses:
+        for loss in losses:
+            print(f"Warning: {loss}")
+        print(f"Going on in {GRACE} s. Press Ctrl-C to stop.", flush=True)
+        time.sleep(GRACE)
+
+
+def _mcu(chip: str) -> str:
+    """Return board.json's name for a chip such as "ESP32-C3FH4" or "RP2350-RISCV"."""
+    found = re.match(r"rp\d+|esp32([chps]\d+)?", chip.replace("-", "").lower())
+    return found[0] if found else chip
 
 
 @dataclass(frozen=True)
@@ -50,17 +69,23 @@ class Flasher(ABC):
         """Write the image and start it: with `fresh`, on an empty filesystem."""
 
     def _greet(self) -> Survey:
+        print(f"Asking {self.link.port} what it is ...", flush=True)
         with self.link.session() as session:
             self.survey = session.survey
             self.modules = frozenset(session.modules())
         print(f"On {self.link.port}: {self.survey}", flush=True)
         return self.survey
 
-    def _another_chip(self, found: str) -> Failure:
-        return Failure(
-            f"the board's chip is {found}, and {self.board.name} firmware is for another. If it "
-            f"is one of these, name it with BOARD=: {', '.join(boards.names())}. "
-            "`make install` puts leap on any board, and leaves its firmware alone"
+    def _check_chip(self, found: str, wanted: str) -> None:
+        """`wanted` is the board's chip, or empty if only its port is known yet."""
+        mcu = _mcu(found)
+        if mcu == wanted or (not wanted and mcu.startswith(self.board.port)):
+            return
+        fitting = [f"BOARD={name}" for name in boards.names() if boards.find(name).mcu == mcu]
+        advice = f"Give {' or '.join(fitting)}." if fitting else "No BOARD= has that chip."
+        raise Failure(
+            f"the board's chip is {found}, and {self.board.name} firmware is for another. "
+            f"{advice} `make install` puts leap on any board, and leaves its firmware alone"
         )
 
     def _too_little_flash(self, needed: int, found: int) -> Failure:

@@ -1,4 +1,4 @@
-"""Read from an ESP32's image or flash where MicroPython will keep its files."""
+"""Read from an ESP32's image or flash where MicroPython will keep its files and NVS."""
 
 import struct
 from dataclasses import dataclass
@@ -25,6 +25,9 @@ class Partition:
     def end(self) -> int:
         return self.offset + self.size
 
+    def __str__(self) -> str:
+        return f"{self.size // 1024:,} KB at {self.offset:#x}"
+
 
 def parse(table: bytes) -> list[Partition]:
     found = []
@@ -44,6 +47,11 @@ def for_files(table: list[Partition], flash_size: int) -> Partition | None:
                 return partition
     end = max((partition.end for partition in table), default=flash_size)
     return Partition("vfs", end, flash_size - end) if end < flash_size else None
+
+
+def nvs(table: list[Partition]) -> Partition | None:
+    """Return the partition that esp32.NVS uses."""
+    return next((each for each in table if each.is_data and each.label == "nvs"), None)
 
 
 def flash_needed(image: bytes, table: list[Partition]) -> int:

@@ -1,4 +1,4 @@
-"""Flash an RP2040: through its boot drive, or with picotool if nothing mounts that."""
+"""Flash an RP2040 or RP2350: through its boot drive, or with picotool if nothing mounts that."""
 
 import glob
 import os
@@ -9,19 +9,21 @@ import tempfile
 import time
 from pathlib import Path
 
-from .. import build
+from .. import uf2
 from ..device import NoAnswer, choose_port
-from ..steps import Failure, step
+from ..steps import Failure, ask, step
 from .filesystem import SUPERBLOCKS, Filesystem
 from .flasher import Flasher, Plan
 from .link import Link
+from .session import Survey
 
 MOUNT_POINTS = ("/media/*", "/media/*/*", "/run/media/*/*", "/Volumes/*", "/mnt", "/mnt/*")
 DRIVE_LIMIT = 15.0  # Seconds for the desktop to mount the boot drive, or to see that it has gone.
-CHIP = "RP2040"
 
 _INFO = "INFO_UF2.TXT"
-_BOARD_IDS = {"RPI-RP2": CHIP, "RP2350": "RP2350"}  # As each boot ROM writes it there.
+# As each boot ROM writes it there, and names its drive.
+_BOARD_IDS = {"RPI-RP2": "RP2040", "RP2350": "RP2350"}
+_MOUNT_IT = f"mount its drive, {' or '.join(_BOARD_IDS)}, under /media or /mnt"
 # The Pico SDK's "binary info" of a block device, with MicroPython's tag. After the address of its
 # name come its own address, its size, a pointer and its flags.
 _BLOCK_DEVICE = re.compile(rb"\x07\x00MP...\x10(...\x10.{10})", re.S)
@@ -42,13 +44,29 @@ def _drives() -> dict[Path, str]:
     return found
 
 
+def _unmounted() -> str | None:
+    """Return the chip of a board in BOOTSEL mode that picotool finds."""
+    if not shutil.which("picotool"):
+        return None
+    try:
+        answer = ask("picotool", "info", "--device")
+    except Failure as failure:
+        if "appears to be in BOOTSEL mode" in " ".join(str(failure).split()):
+            raise Failure(f"{failure}\nGive picotool access to the board, or {_MOUNT_IT}")
+        return None
+    if answer.lstrip().startswith("Multiple"):
+        raise Failure("picotool finds several boards in BOOTSEL mode. Leave one plugged in")
+    found = re.search(r"^ *type: +(\S+)", answer, re.M)
+    return found[1] if found else "RP2040"  # picotool 1 knows no other, and does not name it.
+
+
 def filesystem_of(binary: bytes) -> Filesystem:
     devices = (struct.unpack("<II4xH", each) for each in _BLOCK_DEVICE.findall(binary))
     found = [(address, size) for address, size, flags in devices if flags & _WRITABLE]
     if len(found) != 1:
         raise Failure("the image does not say where it keeps files, so it can't be checked")
     address, size = found[0]
-    return Filesystem(address - build.RP2040_FLASH, size)
+    return Filesystem(address - uf2.FLASH_BASE, size)
 
 
 def _end(filesystem: Filesystem | None) -> int | None:
@@ -80,6 +98,7 @@ class Rp2(Flasher):
     )
     rescue = "If the board does not answer, hold BOOTSEL as you plug it in, and leave out PORT=."
     formats = True
+    _chip = ""
     _drive: Path | None = None
 
     def look(self, port: str) -> None:
@@ -90,20 +109,31 @@ class Rp2(Flasher):
         if waiting:
             self.link = Link("")
             self._drive, chip = waiting.popitem()
+        elif not port and (unmounted := _unmounted()):
+            self.link, chip = Link(""), unmounted
         else:
-            try:
-                self.link = Link(choose_port(port))
-                chip = self._greet().chip
-            except NoAnswer as failure:
-                raise NoAnswer(
-                    f"{failure}\nClose any program that has the port open. Check BOARD=, which "
-                    f"is {self.board.name}. {self.rescue}"
-                )
-        if chip != CHIP:
-            raise self._another_chip(chip)
+            chip = self._running(port).chip
+        self._chip = chip
+        self._check_chip(chip, self.board.mcu)
+
+    def _running(self, port: str) -> Survey:
+        try:
+            self.link = Link(choose_port(port))
+            return self._greet()
+        except NoAnswer as failure:
+            raise NoAnswer(
+                f"{failure}\nClose any program that has the port open. Check BOARD=, which "
+                f"is {self.board.name}. {self.rescue}"
+            )
+        except Failure as failure:
+            if port or "no board found" not in str(failure):
+                raise
+            install = "" if shutil.which("picotool") else "install picotool, or "
+            raise Failure(f"{failure}\nIf it is in BOOTSEL mode, {install}{_MOUNT_IT}.")
 
     def check_board(self, source: Path) -> None:
-        """Another RP2040 board's firmware would run, but without this one's drivers."""
+        """Another board's firmware for the same chip would run, but without this one's drivers."""
+        self._check_chip(self._chip, self.board.chip(source))
         header = (self.board.upstream(source) / "mpconfigboard.h").read_text()
         names = re.findall(r'#define MICROPY_HW_BOARD_NAME\s+"(.*)"', header)
         if self.erase or not self.survey or self.survey.name in names:
@@ -130,6 +160,8 @@ class Rp2(Flasher):
 
     def _enter_bootloader(self) -> Path | None:
         """Return the board's boot drive, or None if nothing mounts it."""
+        if not self.survey:  # It was found in BOOTSEL mode.
+            return self._drive
         others = _drives().keys()
         with self.link.session(restart=False) as session:
             session.transport.exec_raw_no_follow(
@@ -141,15 +173,17 @@ class Rp2(Flasher):
         return new.pop() if new else None
 
     def write(self, source: Path, image: Path, plan: Plan, fresh: bool) -> None:
+        """Make the UF2 anew: the built one's uf2.E10_BLOCK may erase the filesystem's end."""
+        binary = image.with_suffix(".bin").read_bytes()
+        if fresh:
+            # Blank all the way to the filesystem: the boot ROM mishandles a UF2 with gaps.
+            assert plan.new.offset
+            binary = binary.ljust(plan.new.offset + SUPERBLOCKS, b"\xff")
         with tempfile.TemporaryDirectory() as folder:
-            if fresh:
-                # Blank all the way to the filesystem: the boot ROM mishandles a UF2 with gaps.
-                assert plan.new.offset
-                binary = image.with_suffix(".bin").read_bytes()
-                image, padded = Path(folder, image.name), Path(folder, "fresh.bin")
-                padded.write_bytes(binary.ljust(plan.new.offset + SUPERBLOCKS, b"\xff"))
-                build.to_uf2(source, padded, image)
-            if drive := self._drive or self._enter_bootloader():
+            image = Path(folder, image.name)
+            image.with_suffix(".bin").write_bytes(binary)
+            uf2.convert(self.board, source, image.with_suffix(".bin"), image)
+            if drive := self._enter_bootloader():
                 if drive not in _drives():
                     raise Failure(f"the boot drive {drive} has gone")
                 _copy(image, drive)
@@ -157,6 +191,6 @@ class Rp2(Flasher):
                 step("Flashing with picotool", ["picotool", "load", "--execute", image])
             else:
                 raise Failure(
-                    "the board is in BOOTSEL mode, but its RPI-RP2 drive is not mounted and "
-                    "picotool is not installed. Mount the drive under /media or /mnt"
+                    "the board is in BOOTSEL mode, but its drive is not mounted. Install "
+                    f"picotool, or {_MOUNT_IT}"
                 )

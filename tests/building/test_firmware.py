@@ -1,6 +1,7 @@
 """Freezing and building. No ESP32 image is linked here: idf.py is a stand-in."""
 
 import json
+import os
 import re
 import shutil
 import sys
@@ -8,7 +9,7 @@ from importlib.metadata import packages_distributions
 
 import pytest
 
-from firmware import boards, build, debian, package, steps
+from firmware import boards, build, debian, package, steps, uf2
 from firmware.steps import ROOT, Failure
 from tests.shared import images
 from tests.shared.building import activate_idf, build_elsewhere
@@ -84,8 +85,9 @@ def test_each_boards_manifest_is_its_stock_one_plus_leap(name, library):
     own = folder / "manifest.py"
     stock = frozen(own if own.exists() else folder.parent / "manifest.py", name, library)
     assert {"_boot", "asyncio/core", "neopixel"} <= stock
-    assert ("bundle_networking" in stock) == (name != "RPI_PICO")
+    assert ("bundle_networking" in stock) == (name not in ("RPI_PICO", "RPI_PICO2"))
     assert frozen(board.manifest, name, library) == stock | NAMES
+    assert board.mcu == board.chip(images.SOURCE)
 
 
 def test_make_alone_lists_every_target_and_board():
@@ -139,6 +141,55 @@ def test_esp32_builds_go_through_the_ports_own_makefile(name, elsewhere, monkeyp
     assert arguments[-3:] == ["-B", str(elsewhere / name / "idf"), "build"]
     assert sorted((source / "ports/esp32").iterdir()) == before
     assert "make BOARD=ESP32_GENERIC" in (source / "ports/esp32/README.md").read_text()
+
+
+@pytest.mark.firmware
+def test_a_variant_reaches_esp_idf_and_does_not_outlast_its_setting(
+    elsewhere, monkeypatch, tmp_path
+):
+    idf = activate_idf(tmp_path, monkeypatch)
+    left = elsewhere / "ESP32_GENERIC_S3/idf/left"
+    for variant, passed in [("SPIRAM_OCT", ["MICROPY_BOARD_VARIANT=SPIRAM_OCT"]), ("", [])]:
+        build.firmware(boards.find("ESP32_GENERIC_S3", variant), images.SOURCE)
+        arguments = json.loads((idf / "call.json").read_text())
+        assert [each for each in arguments if "VARIANT" in each] == passed
+        assert not left.exists()
+        left.touch()
+
+
+@pytest.mark.firmware
+def test_a_variant_reaches_cmake(elsewhere, monkeypatch):
+    def step(title, configure, *_, env):
+        raise Failure(configure)
+
+    monkeypatch.setattr(build, "step", step)
+    riscv = boards.find("RPI_PICO2", "RISCV")
+    with pytest.raises(Failure, match="'-DMICROPY_BOARD_VARIANT=RISCV'"):
+        build.firmware(riscv, images.SOURCE)
+    families = json.loads((images.SOURCE / "tools/uf2families.json").read_text())
+    named = {each["short_name"]: int(each["id"], 16) for each in families}
+    assert uf2.family(boards.find("RPI_PICO"), images.SOURCE) == named["RP2040"]
+    header = images.SOURCE / "lib/pico-sdk/src/common/boot_uf2_headers/include/boot/uf2.h"
+    assert re.search(
+        f"RISCV_FAMILY_ID +{uf2.family(riscv, images.SOURCE):#x}u", header.read_text()
+    )
+
+
+@pytest.mark.firmware
+def test_an_unknown_variant_is_named():
+    said = make("firmware", BOARD="RPI_PICO2", BOARD_VARIANT="riscv", fails=True)
+    assert "unknown BOARD_VARIANT 'riscv' of RPI_PICO2. The choices: RISCV\n" in said
+
+
+@pytest.mark.firmware
+def test_a_compiler_with_no_c_library_is_refused(elsewhere, monkeypatch, tmp_path):
+    compiler = tmp_path / "arm-none-eabi-gcc"
+    compiler.write_text("#!/bin/sh\necho nosys.specs\n")  # gcc repeats a name that it can't find.
+    compiler.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    with pytest.raises(Failure, match=r"(?s)has no C library.*--cask gcc-arm-embedded"):
+        build.firmware(boards.find("RPI_PICO"), images.SOURCE)
+    assert not (elsewhere / "logs").exists()
 
 
 @pytest.mark.firmware

@@ -110,7 +110,7 @@ sys.modules.update(
     esp32=Module(Partition=Partition),
     machine=Module(unique_id=lambda: bytes.fromhex(FACTS["identity"])),
     os=Module(os, uname=lambda: Module(machine=FACTS["machine"])),
-    sys=Module(sys, platform="esp32", implementation=Module(version=tuple(FACTS["version"]))),
+    sys=Module(sys, platform="esp32", implementation=Module(**FACTS["implementation"])),
     time=Module(sleep=sleep),
 )
 BANNER = "raw REPL; CTRL-B to exit\r\n>"

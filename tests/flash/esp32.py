@@ -56,13 +56,15 @@ def binary(partitions):
     return packed + b"\xeb\xeb" + b"\xff" * 14 + hashlib.md5(packed).digest()
 
 
-def image(partitions, version, modules=LEAP, start=0, stated=4, length=PROGRAM_AT + PROGRAM_SIZE):
+def image(partitions, version, modules=LEAP, start=0, stated=4, length=0, build=None):
     """`stated` is the megabytes of flash in its header."""
     flash = bytearray(b"\xff" * (PROGRAM_AT + PROGRAM_SIZE))
     flash[start : start + 4] = bytes([0xE9, 0, 2, (stated.bit_length() - 1) << 4])
     packed = binary(partitions)
     flash[0x8000 : 0x8000 + len(packed)] = packed
-    facts = {"table": partitions, "version": [*version, 0], "modules": ["os", *modules]}
+    implementation = {"version": version if version[2:] else [*version, 0]}
+    implementation |= {"_build": build} if build else {}
+    facts = {"table": partitions, "implementation": implementation, "modules": ["os", *modules]}
     flash[PROGRAM_AT:] = json.dumps(facts).encode().rjust(PROGRAM_SIZE)
     return bytes(flash.ljust(length, b"\0")[start:])
 
@@ -108,6 +110,7 @@ class Esp32:
     """It resets whenever its port is opened, as many do."""
 
     def __init__(self, folder, monkeypatch, chip="esp32c3", megabytes=8):
+        self.downloading = False  # Held in download mode, until esptool resets it.
         self.chip, self.identity, self.path = chip, "240ac4000001", folder / "flash"
         self.path.write_bytes(b"\xff" * megabytes * MB)
         self.flash = Flash()
@@ -160,7 +163,8 @@ class Esp32:
                     server.handle_client(
                         connection, threading.Event(), self.chip, flash=self.flash
                     )
-                elif command := self._command():
+                    self.downloading = False
+                elif not self.downloading and (command := self._command()):
                     subprocess.run(command, stdin=client, stdout=client, stderr=subprocess.DEVNULL)
                 else:
                     while client.recv(4096):

@@ -1,4 +1,4 @@
-"""An emulated Pico that can be flashed. A folder is its boot drive, and a link its port.
+"""An emulated Pico or Pico 2 that can be flashed. A folder is its boot drive, and a link its port.
 
 The emulator loads this file too, for MODEL.
 """
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from rp2040py.device.base_device import BaseDevice
 
-from firmware import emulator
+from firmware import emulator, pico2
 from firmware.device import Device
 from firmware.pico import QUIET
 
@@ -44,12 +44,17 @@ def as_uf2(flash):
 
 
 def whole(uf2):
-    """Return whether the file has as many blocks as its first one announces."""
+    """Return whether the file ends with the last of its blocks."""
     data = uf2.read_bytes() if uf2.exists() else b""
-    return len(data) >= 512 and len(data) == 512 * int.from_bytes(data[24:28], "little")
+    if not data or len(data) % 512:
+        return False
+    number, count = struct.unpack_from("<II", data, len(data) - 512 + 20)
+    return number + 1 == count
 
 
 class Pico:
+    info = INFO
+
     def __init__(self, folder, monkeypatch, image):
         monkeypatch.setenv(FOLDER, str(folder))
         self.folder, self.port, self.drive = folder, str(folder / "tty"), folder / "media/BOOT"
@@ -68,21 +73,28 @@ class Pico:
             assert self._thread.is_alive()
         return not self._unplugged.is_set()
 
+    def _boot(self, image):
+        return emulator.boot(image, "tests.flash.pico:MODEL")
+
+    def _flash_before(self, uf2):
+        """Return the flash as the boot ROM leaves it for this file's blocks."""
+        return (self.folder / "flash").read_bytes()
+
     def _live(self, image):
         bootsel, copy = self.folder / "bootsel", self.drive / "firmware.uf2"
         while True:
-            with emulator.boot(image, "tests.flash.pico:MODEL") as device:
+            with self._boot(image) as device:
                 os.symlink(device.port, self.port)
                 self._until(bootsel.exists)
                 os.unlink(self.port)
             bootsel.unlink(missing_ok=True)
             self.drive.mkdir(parents=True)
-            (self.drive / "INFO_UF2.TXT").write_text(INFO)
+            (self.drive / "INFO_UF2.TXT").write_text(self.info)
             if not self._until(lambda: whole(copy)):
                 return
             self.flashed.append(copy.read_bytes())
             image = self.folder / "old and new.uf2"
-            image.write_bytes(as_uf2((self.folder / "flash").read_bytes()) + self.flashed[-1])
+            image.write_bytes(as_uf2(self._flash_before(self.flashed[-1])) + self.flashed[-1])
             shutil.rmtree(self.drive)
 
     def wait_for_drive(self):
@@ -94,3 +106,20 @@ class Pico:
 
     def run(self, script):
         return Device(self.port).mpremote("resume", "exec", script)
+
+
+class Pico2(Pico):
+    """Its chip is of the first revision, A2."""
+
+    info = "UF2 Bootloader v1.0\nModel: Raspberry Pi RP2350\nBoard-ID: RP2350\n"
+
+    def _boot(self, image):
+        return pico2.boot(image, Path(__file__).with_name("pico2.cjs"))
+
+    def _flash_before(self, uf2):
+        """It erases each sector that a block names. Addresses wrap at the end of the flash."""
+        flash = bytearray(super()._flash_before(uf2))
+        for (address,) in struct.iter_unpack("<12xI496x", uf2):
+            sector = address % len(flash) & -4096
+            flash[sector : sector + 4096] = b"\xff" * 4096
+        return flash

@@ -11,13 +11,13 @@ from types import SimpleNamespace
 import pytest
 
 from firmware import boards, build, flash, sources, steps
-from firmware.flash import backups, esp32, files, link, session
+from firmware.flash import backups, esp32, files, flasher, link, session
 from firmware.steps import Failure
 from tests.shared import images
 from tests.shared.building import activate_idf
 from tests.shared.make import make, run
 
-from .esp32 import LEAP, MB, Esp32, image, table
+from .esp32 import LEAP, MB, PROGRAM_AT, Esp32, image, table
 from .files import ODD, on_board, on_disk, put
 
 pytestmark = pytest.mark.firmware
@@ -25,6 +25,8 @@ pytestmark = pytest.mark.firmware
 OLD, NEW = (1, 25), (1, 28)
 FIXED, GROWING = 2 * MB, None  # The vfs partition up to 1.25, and from 1.26.
 FEW = {b"boot.py": b"ready = 1\n", b"main.py": b"pass\n", b"log": None, b"log/a": b"a" * 300}
+NVS_AT, NVS = 0x9000, b"key " * 0x1800  # All of the generic boards' partition.
+UNCHANGED = "This run changed nothing on the board."
 CORRUPTED = "The filesystem appears to be corrupted"
 HOG = b"import time\nwhile True:\n    time.sleep(9)\n"
 DEAF = b"import time\nwhile True:\n try: time.sleep(9)\n except KeyboardInterrupt: pass\n"
@@ -40,6 +42,9 @@ def attach(tmp_path, monkeypatch):
     monkeypatch.setattr(session, "PROMPT_LIMIT", 0.5)
     monkeypatch.setattr(link, "ANSWER_LIMIT", 1)
     monkeypatch.setattr(flash, "BOOT_LIMIT", 1)
+    monkeypatch.setattr(flasher, "GRACE", 0)
+    for name in ("SOURCES", "MICROPY_DIR"):
+        monkeypatch.delenv(name, raising=False)
     attached = []
 
     def attach(vfs, files=None, **chip):
@@ -64,7 +69,7 @@ def make_flash(tmp_path, monkeypatch, capsys):
         options = {"modules": ["neopixel", *LEAP]} | options
         built.write_bytes(image(table(vfs), version, **options))
         monkeypatch.setattr(build, "firmware", lambda board, source: built)
-        monkeypatch.setattr(sources, "version", lambda source: version)
+        monkeypatch.setattr(sources, "release", lambda source: (*version, 0))
         if not fails:
             flash.flash(boards.find(name), board.port, erase)
             return capsys.readouterr().out
@@ -88,13 +93,15 @@ def backup(number=1):
 @pytest.mark.parametrize(("before", "after"), [(GROWING, FIXED), (FIXED, GROWING)])
 def test_files_are_carried_between_125_and_128_on_8_mb(before, after, attach, make_flash):
     board = attach(before, ODD | FEW)
+    board.install(NVS, NVS_AT)
     said = make_flash(board, after)
+    assert board.contents()[NVS_AT:].startswith(NVS)
     assert on_board(board) == on_disk(backup()) == ODD | FEW
     assert copies() == ["1"] and backups.FOLDER.stat().st_mode & 0o077 == 0
     assert said.count(" 13/13 main.py (5 bytes)\n") == 2
     version = "1.25.0" if after else "1.28.0"
     assert said.endswith(f"ESP32C3, MicroPython {version}, with leap frozen in.\n")
-    assert "Warning" not in said
+    assert said.count("Warning") == ("take it back to 1.25.0" in said) == bool(after)
 
 
 @pytest.mark.parametrize(
@@ -103,10 +110,13 @@ def test_files_are_carried_between_125_and_128_on_8_mb(before, after, attach, ma
 )
 def test_a_filesystem_that_will_mount_is_not_touched(name, chip, start, attach, make_flash):
     board = attach(FIXED, FEW, chip=chip, megabytes=4)
-    before = board.contents()
+    board.install(NVS, NVS_AT)
+    expected = bytearray(board.contents())
     said = make_flash(board, GROWING, name, start=start, modules=LEAP)
     written = image(table(), NEW, start=start)
-    assert board.contents() == before[:start] + written + before[start + len(written) :]
+    expected[start : start + len(written)] = written
+    expected[NVS_AT : NVS_AT + len(NVS)] = NVS
+    assert board.contents() == expected
     assert copies() == [] and "this one lacks: neopixel\n" in said
 
 
@@ -180,7 +190,7 @@ def test_files_that_will_not_fit_are_refused_beforehand(attach, make_flash):
     board.run("with open('big', 'wb') as file:\n for _ in range(512): file.write(bytes(4096))")
     before = board.contents()
     said = make_flash(board, FIXED, fails=True)
-    assert "has 2,048 KB for them" in said and "Nothing on the board was changed" in said
+    assert "has 2,048 KB for them" in said and UNCHANGED in said
     assert board.contents() == before and copies() == []
 
 
@@ -200,6 +210,7 @@ def test_another_chip_is_refused(name, erase, attach, make_flash):
     before = board.contents()
     said = make_flash(board, FIXED, name, erase, fails=True)
     assert "chip is ESP32C3," in said.replace("-", "") and "ERASE" not in said
+    assert "Give BOARD=ESP32_GENERIC_C3. " in said
     assert board.contents() == before
 
 
@@ -214,6 +225,7 @@ def test_another_programs_data_is_erased_only_when_asked(attach, make_flash):
     board.install(b"a sketch's data", 2 * MB)
     said = make_flash(board, GROWING, fails=True)
     assert "can't be checked" in said and CORRUPTED in said and "ERASE=1" in said
+    assert "still on it" not in said  # No files were found on it.
     assert CORRUPTED in board.console()
     assert "no filesystem that can be read" in make_flash(board, GROWING, fails=True)
     assert board.contents()[2 * MB :].startswith(b"a sketch's data")
@@ -248,10 +260,13 @@ def test_a_loop_that_ctrl_c_does_not_end_is_named_too(attach, make_flash):
 
 def test_half_an_image_leaves_a_filesystem_that_needed_no_backup(attach, make_flash):
     board = attach(GROWING, FEW)
-    board.flash.cut_at = 0x9000
+    board.install(NVS, NVS_AT)
+    board.flash.cut_at = PROGRAM_AT
     assert make_flash(board, GROWING, fails=True).endswith("files are still on it.")
     board.flash.cut_at = None
+    board.flash.erase_region(0, NVS_AT)  # As if a second try had got no further.
     assert "no MicroPython answers" in make_flash(board, GROWING)
+    assert board.contents()[NVS_AT:].startswith(NVS)
     assert on_board(board) == FEW and copies() == []
 
 
@@ -286,6 +301,50 @@ def interrupt(monkeypatch, owner, name, when=lambda *_: True, error=KeyboardInte
     monkeypatch.setattr(owner, name, once)
 
 
+def test_nvs_that_lies_within_the_new_partition_is_kept(attach, make_flash):
+    board = attach(None)
+    smaller = [("nvs", "data", NVS_AT, 0x4000), ("otadata", "data", 0xD000, 0x2000)]
+    board.install(image([*smaller, *table()[1:]], NEW))
+    board.install(NVS, NVS_AT)
+    assert "NVS" not in make_flash(board, GROWING)
+    assert board.contents()[NVS_AT:].startswith(NVS[:0x4000] + b"\xff" * 0x2000)
+
+
+@pytest.mark.parametrize(("at", "size"), [(NVS_AT, 0x7000), (0x30000, 0x6000)])
+def test_nvs_that_will_be_lost_is_named_in_time_to_stop(at, size, attach, make_flash, monkeypatch):
+    board = attach(None)
+    board.install(image([("nvs", "data", at, size), table()[-1]], NEW))
+    board.install(NVS, at)
+    put(board, FEW)
+    before = board.contents()
+    stop_at_a_warning(monkeypatch)
+    said = make_flash(board, GROWING, fails=True)
+    assert f"NVS values will be lost. It keeps them in {size // 1024} KB at {at:#x}" in said
+    assert said.endswith(UNCHANGED) and board.contents() == before
+
+
+def stop_at_a_warning(monkeypatch):
+    monkeypatch.setattr(flasher, "time", SimpleNamespace(sleep=None))
+    interrupt(monkeypatch, flasher.time, "sleep")
+
+
+def test_a_newer_version_and_a_variant_are_named_before_the_build(attach, make_flash, monkeypatch):
+    board = attach(None, chip="esp32s3")
+    board.install(image(table(), (1, 29, 1, ""), build="ESP32_GENERIC_S3-SPIRAM_OCT"))
+    stop_at_a_warning(monkeypatch)
+    interrupt(monkeypatch, flash.Esp32, "plan", error=AssertionError("it was built"))
+    said = make_flash(board, GROWING, "ESP32_GENERIC_S3", fails=True)
+    assert "take it back to 1.28.0. To keep its version, add MICROPY_RELEASE=1.29.1.\n" in said
+    assert "To keep it, add BOARD_VARIANT=SPIRAM_OCT.\n" in said
+
+
+def test_a_board_held_in_download_mode_is_asked_again(attach, make_flash):
+    board = attach(FIXED, FEW)
+    board.downloading = True
+    assert "no MicroPython answers" not in make_flash(board, GROWING)
+    assert on_board(board) == on_disk(backup()) == FEW
+
+
 def test_esptool_tries_again_on_the_chips_own_usb_port(attach, make_flash, monkeypatch):
     board = attach(FIXED, FEW)
     port = SimpleNamespace(device=board.port, vid=0x10C4)  # A CP2102
@@ -303,14 +362,14 @@ def test_a_stop_during_the_backup_leaves_the_board_alone(error, attach, make_fla
     board = attach(FIXED, FEW)
     before = board.contents()
     interrupt(monkeypatch, files.Files, "read", lambda _, path: path == b"main.py", error)
-    assert make_flash(board, GROWING, fails=True).endswith("Nothing on the board was changed.")
+    assert make_flash(board, GROWING, fails=True).endswith(UNCHANGED)
     assert board.contents() == before and copies() == []
 
 
 STOPS = {
     "before the write": lambda board, stop: stop(flash.Esp32, "write"),
     "after the blanking": lambda board, stop: setattr(board.flash, "cut_at", 0),
-    "in the image": lambda board, stop: setattr(board.flash, "cut_at", 0x9000),
+    "in the image": lambda board, stop: setattr(board.flash, "cut_at", PROGRAM_AT),
     "at the first boot": lambda board, stop: stop(flash, "_verify"),
     "in a file": lambda board, stop: stop(
         session.SerialTransport, "exec", lambda _, code: code.startswith("w(b'aaa")
@@ -327,7 +386,9 @@ def test_a_second_run_finishes_what_was_stopped(moment, attach, make_flash, monk
     STOPS[moment](board, lambda *where: interrupt(monkeypatch, *where))
     said = make_flash(board, GROWING, fails=True)
     assert f"are in {backup()}.\n" in said and "run the same command" in said
-    assert on_disk(backup()) == FEW
+    assert on_disk(backup()) == FEW and "still on it" not in said
+    if moment == "in a file":
+        assert b".leap-partial" not in on_board(board)
     board.flash.cut_at = None
     make_flash(board, GROWING)
     assert on_board(board) == on_disk(backup()) == FEW
@@ -345,6 +406,21 @@ def stopped(attach, make_flash, monkeypatch):
 def test_the_command_in_the_message_puts_the_files_back(stopped):
     board, said = stopped
     run(*shlex.split(said.splitlines()[-1]))
+    assert on_board(board) == FEW
+
+
+def test_a_second_stop_does_not_say_that_the_files_are_on_the_board(
+    stopped, make_flash, monkeypatch
+):
+    board, _ = stopped
+    interrupt(monkeypatch, esp32, "step")
+    said = make_flash(board, GROWING, fails=True)
+    assert f"are in {backup()}.\n" in said and "still on it" not in said
+
+
+def test_half_a_file_that_a_power_cut_left_is_removed(attach, make_flash):
+    board = attach(GROWING, FEW | {b".leap-partial": b"a"})
+    make_flash(board, GROWING)
     assert on_board(board) == FEW
 
 

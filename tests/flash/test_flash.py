@@ -2,13 +2,17 @@
 
 import os
 import random
+import socket
+import threading
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
-from firmware import boards, device, flash
-from firmware.flash import backups, link, partitions
+from firmware import boards, device, flash, sources
+from firmware.flash import backups, link, partitions, session
 from firmware.flash.filesystem import BLOCK, room_for
 from firmware.steps import ROOT, Failure
 from tests.shared import images
@@ -62,6 +66,61 @@ def test_a_board_is_followed_to_a_new_port_but_never_to_another_boards(usb, tmp_
     second.touch()
     usb.append(Port(device=str(second), vid=1))
     assert board.find() == str(second)
+
+
+def test_a_board_that_prints_without_pause_is_given_up(monkeypatch):
+    monkeypatch.setattr(session, "boot_time", lambda port: 0)
+    monkeypatch.setattr(session, "PROMPT_LIMIT", 0.05)
+    monkeypatch.setattr(link, "ANSWER_LIMIT", 0)
+
+    def chatter(server):
+        with server.accept()[0] as client, suppress(OSError):
+            while True:
+                client.sendall(b"invalid header: 0xffffffff\r\n" * 100)
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=chatter, args=(server,), daemon=True).start()
+        board = link.Link(f"socket://127.0.0.1:{server.getsockname()[1]}")
+        with pytest.raises(device.NoAnswer, match="it gives no prompt"), board.session():
+            pass
+
+
+@pytest.mark.parametrize(
+    ("chip", "advice"),  # As MicroPython's boards and esptool spell them.
+    [
+        ("RP2350-RISCV", "Give BOARD=RPI_PICO2 or BOARD=RPI_PICO2_W. "),
+        ("ESP32-D2WD", "Give BOARD=ESP32_GENERIC. "),
+        ("ESP32-PICO-D4", "Give BOARD=ESP32_GENERIC. "),
+        ("ESP32-C3FH4", "Give BOARD=ESP32_GENERIC_C3. "),
+        ("ESP32S3", "Give BOARD=ESP32_GENERIC_S3. "),
+        ("ESP32C6", "No BOARD= has that chip. "),
+        ("STM32F405RG", "No BOARD= has that chip. "),
+    ],
+)
+def test_another_chip_is_told_the_board_that_fits(chip, advice):
+    with pytest.raises(Failure, match=advice):
+        flash.Rp2(boards.find("RPI_PICO"), erase=False)._check_chip(chip, "rp2040")
+
+
+@pytest.mark.firmware
+def test_what_counts_as_a_loss_and_how_to_avoid_it(monkeypatch):
+    monkeypatch.setattr(sources, "release", lambda source: (1, 28, 0))
+    name = "ESP32_GENERIC_S3"
+    same = session.Survey("esp32", "", (1, 28, 0), False, name, "e6", None, 0)
+    for variant, changes, expected in [
+        ("", {}, []),
+        ("", {"version": (1, 24, 1), "build": ""}, []),
+        ("", {"preview": True}, []),
+        ("", {"version": (1, 28, 1)}, ["MICROPY_RELEASE=1.28.1"]),
+        ("", {"version": (1, 30, 0), "preview": True}, ["give MICROPY_DIR="]),
+        ("SPIRAM_OCT", {}, []),
+        ("SPIRAM_OCT", {"build": f"{name}-SPIRAM_OCT"}, []),
+        ("FLASH_4M", {"build": f"{name}-SPIRAM_OCT"}, ["add BOARD_VARIANT=SPIRAM_OCT"]),
+        ("", {"build": f"{name}-RETIRED"}, ["use `make install`"]),
+        ("", {"build": "VENDOR-SPIRAM_OCT"}, ["use `make install`"]),
+    ]:
+        losses = flash._losses(boards.find(name, variant), replace(same, **changes), images.SOURCE)
+        assert all(part in loss for part, loss in zip(expected, losses, strict=True)), changes
 
 
 @pytest.mark.firmware

@@ -1,30 +1,34 @@
-"""make flash, from start to end, on the emulated Pico. tests/flash/pico.py says how.
+"""make flash, from start to end, on the emulated Picos. tests/flash/pico.py says how.
 
-Other RP2040 boards are the Pico's firmware with another name, or its files at another address.
+Other boards are a Pico's firmware with another name, or its files at another address.
 """
 
 import errno
 import os
 import shutil
 import struct
+import sys
 from pathlib import Path
 
 import pytest
 
-from firmware import boards, build, flash, sources, steps
-from firmware.flash import backups, link, rp2, session
+from firmware import boards, build, flash, pico2, sources, steps, uf2
+from firmware.flash import backups, files, link, rp2, session
 from firmware.flash.filesystem import Filesystem
 from firmware.steps import Failure
 from tests.shared import images
 
 from .files import on_board, on_disk, put
-from .pico import INFO, Pico
+from .pico import INFO, Pico, Pico2
 
 pytestmark = pytest.mark.firmware
 
 PICO = boards.find("RPI_PICO")
 KB = 1024
 PICO_FILES, PICO_W_FILES = (640 * KB, 1408 * KB), (1200 * KB, 848 * KB)  # mpconfigboard.h
+PICO2 = boards.find("RPI_PICO2")
+PICO2_FILES, PICO2_W_FILES = (1024 * KB, 3072 * KB), (1536 * KB, 2560 * KB)
+needs_node = pytest.mark.skipif(images.skips_pico2(), reason=pico2.NO_NODE)
 MINE = {b"data": b"12"}
 
 
@@ -32,18 +36,19 @@ MINE = {b"data": b"12"}
 def variant(tmp_path):
     """Return a function that copies an image, with some changes."""
 
-    def variant(image, files=PICO_FILES, machine=b"Pi Pico with RP2040"):
+    def variant(image, files=PICO_FILES, machine=None):
         binary = image.with_suffix(".bin").read_bytes()
-        changes = [(b"Pi Pico with RP2040", machine)]
-        for base in (0, build.RP2040_FLASH):  # As rp2.Flash has it, and as the binary info does.
-            changes += [[struct.pack("<II", base + at, size) for at, size in (PICO_FILES, files)]]
+        board, own = (PICO2, PICO2_FILES) if image == images.PICO2 else (PICO, PICO_FILES)
+        changes = [(b"Pi Pico with RP2040", machine)] if machine else []
+        for base in (0, uf2.FLASH_BASE):  # As rp2.Flash has it, and as the binary info does.
+            changes += [[struct.pack("<II", base + at, size) for at, size in (own, files)]]
         for old, new in changes:
             assert old in binary and len(old) == len(new)
             binary = binary.replace(old, new)
         folder = tmp_path / f"{image.stem}-{files[1]}"
         folder.mkdir()
         (folder / "firmware.bin").write_bytes(binary)
-        build.to_uf2(images.SOURCE, folder / "firmware.bin", folder / "firmware.uf2")
+        uf2.convert(board, images.SOURCE, folder / "firmware.bin", folder / "firmware.uf2")
         return folder / "firmware.uf2"
 
     return variant
@@ -67,8 +72,8 @@ def built(tmp_path, monkeypatch):
 def attach(tmp_path, monkeypatch):
     attached = []
 
-    def attach(image, files):
-        attached.append(Pico(tmp_path, monkeypatch, image))
+    def attach(image, files, kind=Pico):
+        attached.append(kind(tmp_path, monkeypatch, image))
         if files:
             put(attached[-1], files)
         return attached[-1]
@@ -78,9 +83,9 @@ def attach(tmp_path, monkeypatch):
         board.close()
 
 
-def refusal(port, erase=False):
+def refusal(port, erase=False, board=PICO):
     with pytest.raises(Failure) as failure:
-        flash.flash(PICO, port, erase)
+        flash.flash(board, port, erase)
     return str(failure.value)
 
 
@@ -134,7 +139,7 @@ def test_a_carry_over_that_finds_no_drive_is_finished_in_bootsel_mode(
         patch.setattr(rp2, "DRIVE_LIMIT", 0)
         patch.setenv("PATH", str(tmp_path))
         said = refusal(board.port)
-    assert "Mount the drive" in said and "leave out PORT=" in said
+    assert "mount its drive" in said and "leave out PORT=" in said
     assert f"are in {backups.FOLDER}" in said
     board.wait_for_drive()
     flash.flash(PICO, "", erase=False)
@@ -168,12 +173,56 @@ def test_erase_deletes_the_files_and_leaves_a_card_alone(attach):
     assert on_board(board) == {b"sd": None, b"sd/photo": b"1"}
 
 
-def test_a_pico_2_is_refused_before_any_build(attach, variant, built):
-    board = attach(variant(images.BARE, machine=b"Pi Pico with RP2350"), MINE)
+def test_a_pico_is_refused_a_pico_2s_firmware_before_any_build(attach, built):
+    board = attach(images.BARE, None)
     built.clear()
-    for erase in (False, True):
-        said = refusal(board.port, erase)
-        assert "chip is RP2350," in said and "ERASE" not in said
+    said = refusal(board.port, True, boards.find("RPI_PICO2"))
+    assert "chip is RP2040," in said and "Give BOARD=RPI_PICO or BOARD=RPI_PICO_W. " in said
+    assert "ERASE" not in said and not board.flashed
+
+
+@needs_node
+def test_a_pico_2_is_refused_a_picos_firmware_and_keeps_all_of_its_flash(attach, built, capsys):
+    board = attach(images.PICO2, MINE, Pico2)
+    last = "import rp2; last = rp2.Flash(start=3068 * 1024, len=4096); data = bytearray(4096)\n"
+    board.run(last + "last.writeblocks(0, b'log ' * 1024)")
+    said = refusal(board.port, True)
+    assert "chip is RP2350," in said and "Give BOARD=RPI_PICO2 or BOARD=RPI_PICO2_W. " in said
+    built.append(images.PICO2)
+    flash.flash(PICO2, board.port, erase=False)
+    assert "Flashed RPI_PICO2: Raspberry Pi Pico2 with RP2350" in capsys.readouterr().out
+    assert on_board(board) == MINE and not backups.FOLDER.exists()
+    assert board.run(last + "last.readblocks(0, data); print(data.count(b'log '))") == "1024\n"
+    assert board.flashed == [images.PICO2.read_bytes()[512:]]
+
+
+@needs_node
+def test_files_are_carried_to_a_pico_2_ws_address(attach, variant, built):
+    board = attach(images.PICO2, MINE, Pico2)
+    built.append(variant(images.PICO2, PICO2_W_FILES))
+    flash.flash(PICO2, board.port, erase=False)
+    (backup,) = backups.FOLDER.glob("*/*")
+    assert on_board(board) == on_disk(backup) == MINE
+    assert int(board.run("import os; print(os.statvfs('/')[2] * 4096)")) == PICO2_W_FILES[1]
+
+
+@needs_node
+def test_a_stop_in_the_middle_of_a_command_leaves_nothing_of_ours(attach, monkeypatch):
+    board = attach(images.PICO2, MINE, Pico2)
+    with link.Link(board.port).session(restart=False) as talk:
+        paste = talk.transport.raw_paste_write
+
+        def cut_short(command):
+            if not command.startswith(b"w("):
+                return paste(command)
+            talk.transport.serial.write(command[:9])
+            raise KeyboardInterrupt
+
+        monkeypatch.setattr(talk.transport, "raw_paste_write", cut_short)
+        with pytest.raises(KeyboardInterrupt):
+            with files.Files(talk, talk.survey.filesystem, writing=True) as own:
+                own.write(b"more", b"x" * 2000)
+    assert board.run("import vfs; print([place for _, place in vfs.mount()])") == "['/']\n"
     assert on_board(board) == MINE
 
 
@@ -192,6 +241,17 @@ def test_another_boards_drivers_and_flash_are_not_taken_for_granted(attach, vari
     flasher.board = boards.find("RPI_PICO_W")
     flasher.check_board(images.SOURCE)
     assert not board.flashed
+
+
+def test_a_pico_2_w_keeps_its_network_drivers():
+    flasher = rp2.Rp2(PICO2, erase=False)
+    machine = "Raspberry Pi Pico 2 W with RP2350"
+    flasher.survey = session.Survey("rp2", machine, (1, 28, 0), False, "", "e6", None, 0)
+    flasher._chip, flasher.modules = flasher.survey.chip, {"network"}
+    with pytest.raises(Failure, match="RPI_PICO2 firmware has no network drivers"):
+        flasher.check_board(images.SOURCE)
+    flasher.board = boards.find("RPI_PICO2_W")
+    flasher.check_board(images.SOURCE)
 
 
 @pytest.fixture
@@ -229,12 +289,57 @@ def test_the_copy_is_synced_and_its_drive_may_vanish(vanishes, drive, monkeypatc
     assert synced == [images.FROZEN.read_bytes()]
 
 
-def test_picotool_is_used_when_no_drive_appears(monkeypatch, tmp_path):
+@pytest.fixture
+def picotool(tmp_path, monkeypatch):
+    """Return a function that installs a picotool which answers `info` so. No port is on USB."""
+    for module, name in [(flash, "BOOT_LIMIT"), (link, "ANSWER_LIMIT"), (rp2, "DRIVE_LIMIT")]:
+        monkeypatch.setattr(module, name, 0.1)
+    monkeypatch.setattr(link.list_ports, "comports", list)
+    monkeypatch.setenv("PATH", str(tmp_path))
+
+    def picotool(info, status=0):
+        script = f"""#!{sys.executable}
+import shutil, sys
+if sys.argv[1:] == ["info", "--device"]:
+    print({info!r})
+    sys.exit({status})
+assert sys.argv[1:3] == ["load", "--execute"]
+shutil.copy(sys.argv[3], {str(tmp_path / "loaded")!r})
+"""
+        (tmp_path / "picotool").write_text(script)
+        (tmp_path / "picotool").chmod(0o755)
+
+    return picotool
+
+
+NONE = "No accessible RP-series devices in BOOTSEL mode were found."
+
+
+def test_picotool_is_used_when_no_drive_appears(picotool, monkeypatch, tmp_path):
     flasher = rp2.Rp2(PICO, erase=False)
     monkeypatch.setattr(flasher, "_enter_bootloader", lambda: None)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    picotool = tmp_path / "picotool"
-    picotool.write_text(f'#!/bin/sh\necho "$@" > {tmp_path}/called\n')
-    picotool.chmod(0o755)
+    picotool(NONE, 249)
     flasher.write(images.SOURCE, images.FROZEN, flasher.plan(images.SOURCE, images.FROZEN), False)
-    assert (tmp_path / "called").read_text() == f"load --execute {images.FROZEN}\n"
+    assert (tmp_path / "loaded").read_bytes() == images.FROZEN.read_bytes()
+
+
+@pytest.mark.parametrize("kind", [" type:        RP2040\n", ""])  # picotool 2 and 1
+def test_picotool_finds_a_board_in_bootsel_mode_with_no_drive(kind, picotool, tmp_path):
+    picotool(f"Device Information\n{kind} flash size:  2048K")
+    said = refusal("")
+    assert "the firmware was sent" in said and "still on it" not in said  # Nobody has seen them.
+    assert (tmp_path / "loaded").read_bytes() == images.FROZEN.read_bytes()
+
+
+def test_why_no_board_in_bootsel_mode_can_be_flashed(picotool, tmp_path):
+    assert "If it is in BOOTSEL mode, install picotool, or mount its drive" in refusal("")
+    denied = "RP2040 device at bus 1, address 7 appears to be in BOOTSEL\n    mode, but picotool"
+    for info, status, expected in [
+        (NONE, 249, "If it is in BOOTSEL mode, mount its drive"),
+        (f"{NONE}\nbut:\n{denied}", 249, "Give picotool access to the board"),
+        ("Multiple RP-series devices in BOOTSEL mode found:", 0, "several boards"),
+        ("Device Information\n type:     RP2350\n package:  QFN60", 0, "Give BOARD=RPI_PICO2 or"),
+    ]:
+        picotool(info, status)
+        assert expected in refusal("")
+    assert not (tmp_path / "loaded").exists()

@@ -1,0 +1,1 @@
+"""The Pico 2: its image, and leap on its emulator."""
