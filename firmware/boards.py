@@ -14,9 +14,7 @@ FOLDER = ROOT / "boards"
 class Board:
     name: str  # As MicroPython spells it.
     port: str  # "rp2" or "esp32"
-    mcu: str = (
-        ""  # Its chip, if its board.json says, for the checks that come before any download.
-    )
+    mcu: str = ""  # Its chip, if our board.json names it. chip() needs the sources.
     variant: str = ""  # Such as "SPIRAM_OCT".
 
     @property
