@@ -4,6 +4,7 @@ import os
 
 from firmware import boards, build, debian, pico2, sources
 from firmware.steps import BUILD, program
+from tests.shared import lwip
 
 UNIX = BUILD / "unix/micropython"
 FROZEN = BUILD / "RPI_PICO/firmware.uf2"
@@ -37,4 +38,5 @@ if __name__ == "__main__":
         build.firmware(pico, tree)
         build.unix(tree)
         build.trial(pico, tree, "bare", [])
+        lwip.build(tree)
         build_pico2()
