@@ -55,13 +55,15 @@ def _require_arm_compiler() -> None:
         )
 
 
-def _rp2(board: Board, source: Path, manifest: Path, folder: Path) -> Path:
+def rp2(board: Board, source: Path, manifest: Path, folder: Path, *options: str) -> Path:
+    """Build in the folder, with any more options for CMake, and return the image."""
     uf2.family(board, source)  # Refuse an unknown chip before the build.
     require("cmake")
     if not board.is_riscv:  # CMake looks for that compiler, and names it.
         _require_arm_compiler()
     configure: list[str | Path] = ["cmake", "-S", source / "ports/rp2", "-B", folder]
     configure += [f"-DMICROPY_BOARD={board.name}", f"-DMICROPY_FROZEN_MANIFEST={manifest}"]
+    configure += options
     configure += [f"-DMICROPY_BOARD_VARIANT={board.variant}"] if board.variant else []
     configure += ["-G", "Unix Makefiles", "-DPICO_NO_PICOTOOL=1"]  # Or it downloads picotool.
     commands: list[list[str | Path]] = [] if (folder / "Makefile").exists() else [configure]
@@ -130,7 +132,7 @@ def firmware(board: Board, source: Path) -> Path:
         inputs += f"{sources.version(source)}\n{idf.identity()}"
     with workspace(folder, inputs):
         try:
-            image = (_rp2 if board.port == "rp2" else _esp32)(board, source, manifest, folder)
+            image = (rp2 if board.port == "rp2" else _esp32)(board, source, manifest, folder)
         except Failure as failure:
             if re.search(r"Run 'make [^']*submodules'", str(failure)):  # Not our target.
                 raise sources.missing_submodules(board, source)
@@ -154,7 +156,7 @@ def trial(board: Board, source: Path, name: str, modules: list[Path]) -> Path:
             # The build notices a changed module, but not one that has left the manifest.
             (folder / "frozen_content.c").unlink(missing_ok=True)
             manifest.write_text("\n".join(lines))
-        image = _rp2(board, source, manifest, folder)
+        image = rp2(board, source, manifest, folder)
         for kind in (".bin", ".uf2"):
             kept = shutil.copy(image.with_suffix(kind), folder / f"image-{name}{kind}")
     return Path(kept)

@@ -58,11 +58,11 @@ def test_one_line_in_an_outside_manifest(library, tmp_path):
         lines.append(f'include("path/to/leap/lib", modules={names})')
     expected = [
         NAMES,
-        {"leap", "leap_rtc", "leap_tz"},
+        {"leap", "leap_clock", "leap_rtc", "_leap_typed", "leap_tz"},
         {"leap"},
-        {"leap", "leap_tz", "leap_zones"},
-        {"leap", "leap_ntp", "leap_rtc"},
-        {"leap", "leap_cron"},
+        {"leap", "_leap_typed", "leap_tz", "leap_zones"},
+        {"leap", "leap_clock", "leap_ntp"},
+        {"leap", "_leap_typed", "leap_cron"},
     ]
     manifest = tmp_path / "manifest.py"
     for line, names in zip(lines, expected, strict=True):

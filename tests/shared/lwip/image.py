@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from firmware.build import JOBS, mpy_cross, to_uf2
-from firmware.steps import BUILD, step, workspace
+from firmware import boards
+from firmware.build import rp2
+from firmware.steps import BUILD, workspace
 
 BOARD = Path(__file__).with_name("board")
 IMAGE = BUILD / "lwip/firmware.uf2"
@@ -21,15 +22,6 @@ def build(source):
     """Bring IMAGE up to date and return it, or None if the tree has no lwIP."""
     if missing(source):
         return None
-    folder = IMAGE.parent
-    configure = ["cmake", "-S", source / "ports/rp2", "-B", folder, "-G", "Unix Makefiles"]
-    configure += ["-DMICROPY_BOARD=LWIP", f"-DMICROPY_BOARD_DIR={BOARD}", "-DPICO_NO_PICOTOOL=1"]
+    pico, folder = boards.find("RPI_PICO"), IMAGE.parent
     with workspace(folder, str(source)):
-        step(
-            "Building lwip firmware",
-            *([] if (folder / "Makefile").exists() else [configure]),
-            ["make", JOBS, "-C", folder],
-            env={"MICROPY_MPYCROSS": str(mpy_cross(source))},
-        )
-        to_uf2(source, IMAGE.with_suffix(".bin"), IMAGE)
-    return IMAGE
+        return rp2(pico, source, BOARD / "manifest.py", folder, f"-DMICROPY_BOARD_DIR={BOARD}")

@@ -2,7 +2,6 @@ set(PICO_BOARD "pico")
 set(PICO_PLATFORM "rp2040")
 set(MICROPY_PY_LWIP ON)
 set(MICROPY_SOURCE_BOARD ${MICROPY_BOARD_DIR}/wlan.c)
-set(MICROPY_FROZEN_MANIFEST ${MICROPY_BOARD_DIR}/manifest.py)
 
 function(filter_sources library mode pattern)
     get_target_property(sources ${library} INTERFACE_SOURCES)
