@@ -23,17 +23,24 @@ except ImportError:  # CPython
 
 try:
     from time import sleep_ms as _sleep_ms  # type: ignore[attr-defined]
+    from time import ticks_ms as _ticks_ms  # type: ignore[attr-defined]
 except ImportError:  # CPython
-    from time import sleep as _sleep
+    import time as _cpython
 
-    _sleep_ms = lambda ms: _sleep(ms / 1000)
+    _sleep_ms = lambda ms: _cpython.sleep(ms / 1000)
+    _ticks_ms = lambda: _cpython.monotonic_ns() // 1_000_000
 
 if False:  # For type checkers; the compiler drops it.
-    from collections.abc import Sequence
+    from collections.abc import Generator, Sequence
+    from typing import TypeVar
 
     from machine import RTC
 
+    _T = TypeVar("_T")
+    _Steps = Generator[int, None, _T]  # A job that yields the milliseconds of each of its waits.
+
 _YEAR = const(0)  # Its place in a time tuple.
+_LAST_TICK = const(0x3FFFFFFF)  # On a 32-bit board, ticks_ms() wraps after this: 12.4 days.
 
 
 class ClockError(OSError):
@@ -58,10 +65,27 @@ def _check_device(name: str, device: object, method: str, wanted: str) -> None:
         raise _wrong_type(name, wanted, device)
 
 
+def _since(ticks: int) -> int:
+    """Return the milliseconds since then. Unlike ticks_diff(), it is right for a whole wrap."""
+    return (_ticks_ms() - ticks) & _LAST_TICK  # type: ignore[no-any-return]
+
+
+def _finish(steps: "_Steps[_T]") -> "_T":
+    """Sleep through a job's waits, and return its result. Under asyncio they can be awaited."""
+    try:
+        while True:
+            _sleep_ms(next(steps))
+    except StopIteration as end:
+        return end.value  # type: ignore[no-any-return]
+    finally:
+        steps.close()
+
+
 # The board's clock.
 
 _EINVAL = const(22)  # How rp2 refuses a year before MicroPython 1.24.
 _SETTLE_MS = const(20)  # A new time takes 64 us to show on the RP2040, and some ms on the SAMD51.
+_JUMP_MS = const(3)  # A clock that ticks as it is set has done so by then.
 
 
 class BoardClock:
@@ -88,30 +112,36 @@ class BoardClock:
     def write(self, t: "Sequence[int]") -> None:
         """Set the clock. If it cannot hold that time, keep its own and raise ValueError."""
         t = _full_time(t)
+        before = self._rtc.datetime()
+        shown = self._set(t, len(before), _JUMP_MS)
+        if not shown:
+            self._rtc.datetime(before)
+            raise ValueError("clock cannot hold %s-%02d-%02d" % t[:3])
+        # An RP2040 ticks as it is set, so it needs the second before. If that does not bring it
+        # to t, the tick was chance, in a clock that keeps its old fraction of a second.
+        if shown != t and self._set(add_seconds(t, -1), len(before), _SETTLE_MS) != t:
+            self._set(t, len(before), 0)
+
+    def _set(self, t: tuple[int, ...], items: int, wait_ms: int) -> "tuple[int, ...] | None":
+        """Write t and wait. Return what the clock shows, if that is t or the second after."""
         year, month, day, hour, minute, second, weekday, _ = t
         if sys.platform in ("pyboard", "renesas-ra"):
             weekday += 1  # Their Monday is 1.
-        new = (year, month, day, weekday, hour, minute, second, 0)
-        before = self._rtc.datetime()
-        try:
-            self._rtc.datetime(new[: len(before)])  # Some drivers have no subseconds.
-            if self._shows_soon(t):
-                return
+        try:  # Some drivers have no item for subseconds.
+            self._rtc.datetime((year, month, day, weekday, hour, minute, second, 0)[:items])
         except (ValueError, OverflowError):
-            pass  # The port refuses the year.
+            return None  # The port refuses the year.
         except OSError as error:
             if error.errno != _EINVAL:
                 raise
-        self._rtc.datetime(before)
-        raise ValueError("clock cannot hold %s-%02d-%02d" % (year, month, day))
-
-    def _shows_soon(self, t: tuple[int, ...]) -> bool:
+            return None
+        _sleep_ms(wait_ms)
         for _ in range(_SETTLE_MS):
             try:
                 shown = from_rtc(self._rtc.datetime())
-                if shown == t or shown == add_seconds(t, 1):  # It may have ticked.
-                    return True
-            except ValueError:
-                pass  # What it showed before need not be a date.
+                if shown == t or shown == add_seconds(t, 1):
+                    return shown
+            except (ValueError, OverflowError):
+                pass  # What it shows need not be a date.
             _sleep_ms(1)
-        return False
+        return None

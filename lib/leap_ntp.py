@@ -4,9 +4,8 @@
 import errno
 import os
 import select
-import time
 
-from leap_clock import ClockError
+from leap_clock import ClockError, _finish, _since, _sleep_ms, _ticks_ms
 from leap import NTP, _checked, _wrong_type, from_seconds
 
 try:
@@ -18,10 +17,12 @@ if False:  # For type checkers; the compiler drops it.
     from socket import _Address
     from socket import socket as Socket
 
-# CPython lacks these three, and its time.sleep() would need a float.
-_ticks_ms = getattr(time, "ticks_ms", lambda: time.monotonic_ns() // 1_000_000)
-_ticks_diff = getattr(time, "ticks_diff", lambda end, start: end - start)
-_sleep_ms = getattr(time, "sleep_ms", lambda ms: select.poll().poll(ms))
+    from leap_clock import _Steps
+
+_SPACING_MS = const(2000)  # Between requests to one host.
+_FIRST_PAUSE_MS = const(64_000)  # After a kiss-o'-death. It doubles with each one in a row.
+_LONGEST_PAUSE_MS = const(86_400_000)
+_HELD_UP_MS = const(100)  # If other tasks kept us from a reply for longer, it is too old.
 
 # Where a packet's fields start. Its first byte is a leap indicator, a version and a mode.
 _STRATUM = const(1)
@@ -36,7 +37,8 @@ _VERSION_4_CLIENT = const(b"\x23")
 _MODE = const(0x07)
 _SERVER = const(4)
 _UNSYNCHRONISED = const(0xC0)  # The leap indicator, with both bits set.
-_KISS = const(0)  # The stratum of a server that is not to be asked again.
+_KISS = const(0)  # The stratum of a server that tells us to ask less often,
+_DENIALS = const((b"DENY", b"RSTR"))  # or with these codes, never again.
 _LAST_STRATUM = const(15)
 
 _ERA = 2**32  # Seconds until a stamp wraps, first in February 2036.
@@ -55,33 +57,40 @@ def _host(host: "str | bytes") -> str:
     return host
 
 
-def _exchange(sock: "Socket", address: "_Address", timeout_ms: int) -> tuple[bytes, int, int]:
-    """Send one request. Return the reply, and the ticks at which they left and arrived."""
+def _send(sock: "Socket", address: "_Address") -> bytes:
+    """Send a request, and return the stamp that its reply will echo."""
     if hasattr(os, "urandom"):
         stamp = os.urandom(_STAMP_SIZE)
     else:  # This still tells a late reply from the right one.
         stamp = _ticks_ms().to_bytes(_STAMP_SIZE, "big")
-    request = _VERSION_4_CLIENT + bytes(_TRANSMIT - 1) + stamp
-    poller = select.poll()  # Unlike settimeout(), it takes whole milliseconds.
-    poller.register(sock, select.POLLIN)
     sock.setblocking(False)
-    short = None
-    sent = arrived = _ticks_ms()
-    sock.sendto(request, address)
-    while (left := timeout_ms - _ticks_diff(arrived, sent)) > 0 and poller.poll(left):
-        arrived = _ticks_ms()
-        reply = sock.recv(_PACKET_SIZE)
-        if reply[_ORIGIN:_RECEIVE] == stamp:
-            return reply, sent, arrived
-        if len(reply) < _RECEIVE:  # It has no room for the stamp, so it may yet be a stray.
-            short = reply, sent, arrived
-    if short:
-        return short
-    raise OSError(errno.ETIMEDOUT, "timed out")
+    sock.sendto(_VERSION_4_CLIENT + bytes(_TRANSMIT - 1) + stamp, address)
+    return stamp
+
+
+def _receive(
+    sock: "Socket", stamp: bytes, sent: int, timeout_ms: int
+) -> "_Steps[tuple[bytes | None, bool]]":
+    """Return the reply as it arrives, or None, and whether other tasks kept us from it."""
+    poller = select.poll()
+    poller.register(sock, select.POLLIN)
+    short, waited = None, 0
+    while waited < timeout_ms:
+        yield 0 if poller.poll(0) else 1
+        before, waited = waited, _since(sent)
+        if poller.poll(0):
+            reply = sock.recv(_PACKET_SIZE)
+            if reply[_ORIGIN:_RECEIVE] == stamp:
+                return reply, waited - before > _HELD_UP_MS
+            if len(reply) < _RECEIVE:  # It has no room for the stamp, so it may yet be a stray.
+                short = reply
+    return short, False
 
 
 def _fault(reply: bytes) -> "str | None":
-    """Return what is wrong with a whole reply, if anything."""
+    """Return what is wrong with a reply, if anything."""
+    if len(reply) < _PACKET_SIZE:
+        return "short reply"
     flags, stratum = reply[0], reply[_STRATUM]
     if flags & _MODE != _SERVER:
         return "not a server"
@@ -98,17 +107,86 @@ def _milliseconds(reply: bytes, field: int) -> int:
     return ms + _ERA * 1000 if ms // 1000 < _ERA // 2 else ms
 
 
-def _next_second(reply: bytes, sent: int, arrived: int) -> tuple[int, ...]:
-    """Wait for the server's next second to begin, and return it."""
-    round_trip = _ticks_diff(arrived, sent)
+def _on_arrival(reply: bytes, round_trip: int) -> int:
+    """Return the server's milliseconds since 1900 at the moment that its reply arrived."""
     replied = _milliseconds(reply, _TRANSMIT)
     # Within these bounds, a false receive stamp can spoil no more than the correction.
     held = min(abs(replied - _milliseconds(reply, _RECEIVE)), round_trip)
-    at_arrival = replied + (round_trip - held) // 2
-    second = (at_arrival + _ticks_diff(_ticks_ms(), arrived)) // 1000 + 1
-    t = from_seconds(second, NTP)
-    _sleep_ms(max(0, second * 1000 - at_arrival - _ticks_diff(_ticks_ms(), arrived)))
-    return t
+    return replied + (round_trip - held) // 2
+
+
+class _Server:
+    """One host, and what we have learnt about asking it."""
+
+    def __init__(self, host: str, port: int) -> None:
+        self._host, self._port = host, port
+        self._known: tuple[int, _Address] | None = None  # The family and address that last worked.
+        self._asked = _ticks_ms() - _SPACING_MS
+        self._kiss = ""  # The error of its last kiss-o'-death,
+        self._pause_ms = 0  # how long to leave it alone for that,
+        self._denied: list[_Address] = []  # and the addresses that will not have us at all.
+
+    def _look_up(self) -> "tuple[int, _Address]":
+        import socket
+
+        try:  # No more arguments: lwIP warns of SOCK_DGRAM.
+            answers = socket.getaddrinfo(self._host, self._port)
+        except OSError as error:  # Ports give one errno for both causes.
+            cause = "the network is down, or the name is wrong"
+            raise OSError(error.errno, "cannot look up %s: %s" % (self._host, cause))
+        for family, _, _, _, address in answers:
+            if address and address not in self._denied:  # On esp32, an IPv6 address is None.
+                return family, address
+        if self._denied:
+            raise ClockError(self._kiss)
+        raise OSError(errno.EHOSTUNREACH, "%s has no IPv4 address" % self._host)
+
+    def _check(self, reply: bytes, address: "_Address") -> None:
+        fault = _fault(reply)
+        if not fault:
+            self._pause_ms = 0
+            return
+        message = "%s: %s" % (self._host, fault)
+        if fault.startswith("kiss"):
+            self._kiss = message
+            if reply[_KISS_CODE : _KISS_CODE + 4] in _DENIALS:
+                self._denied.append(address)
+            else:
+                self._pause_ms = min(2 * self._pause_ms or _FIRST_PAUSE_MS, _LONGEST_PAUSE_MS)
+        raise ClockError(message)
+
+    def ask(self, timeout_ms: int, tries: int) -> "_Steps[tuple[int, int]]":
+        import socket
+
+        if _since(self._asked) < self._pause_ms:
+            raise ClockError(self._kiss)
+        found = family, address = self._known or self._look_up()
+        failure = None
+        for tries_left in range(tries - 1, -1, -1):
+            while (rested := _since(self._asked)) < _SPACING_MS:
+                yield _SPACING_MS - rested
+            sock = None
+            try:
+                sock = socket.socket(family, socket.SOCK_DGRAM)
+                stamp = _send(sock, address)
+                self._asked = sent = _ticks_ms()
+                self._known = None  # Until it gives the time.
+                reply, held_up = yield from _receive(sock, stamp, sent, timeout_ms)
+                round_trip = _since(sent)
+            except OSError as error:
+                cause = "the network may be down" if sock else "no socket is free"
+                failure = OSError(error.errno, "cannot send to %s: %s" % (self._host, cause))
+                continue
+            finally:
+                if sock:
+                    sock.close()
+            if reply is not None:
+                self._check(reply, address)
+                self._known = found
+                if not (held_up and tries_left):
+                    return _on_arrival(reply, round_trip), sent + round_trip
+            failure = OSError(errno.ETIMEDOUT, "no reply from " + self._host)
+        raise failure  # type: ignore[misc]
 
 
 class NtpClock:
@@ -119,44 +197,32 @@ class NtpClock:
     ) -> None:
         if not hosts:
             raise TypeError("NtpClock needs a host, such as 'pool.ntp.org'")
-        self._hosts: list[str] = []
-        for host in map(_host, hosts):
-            if host not in self._hosts:
-                self._hosts.append(host)
-        self._port = _checked("port", port, 1, 65535)
+        names = [_host(host) for host in hosts]
+        _checked("port", port, 1, 65535)
+        self._servers = [_Server(name, port) for name in sorted(set(names), key=names.index)]
         self._timeout_ms = _checked("timeout_ms", timeout_ms, 1, 600_000)
         self._tries = _checked("tries", tries, 1, 100)
 
-    def read(self) -> tuple[int, ...]:
-        """Return the UTC time as its second begins, or raise OSError if no host gives it."""
+    def _ms_and_ticks(self) -> "_Steps[tuple[int, int]]":
+        """Return milliseconds since 1900, and the ticks at that moment. leap_sync uses this."""
         try:
-            import socket
+            import socket  # noqa: F401
         except ImportError:
             raise OSError("this firmware has no socket module")
         refusal = None  # It says more than a later silence does.
-        for host in self._hosts:
+        for server in self._servers:
             try:
-                # No more arguments: lwIP warns of SOCK_DGRAM.
-                family, _, _, _, address = socket.getaddrinfo(host, self._port)[0]
+                return (yield from server.ask(self._timeout_ms, self._tries))
+            except ClockError as error:
+                refusal = error
             except OSError as error:
-                silence = OSError(error.errno, "cannot look up " + host)
-                continue
-            for _ in range(self._tries):
-                sock = None
-                try:
-                    sock = socket.socket(family, socket.SOCK_DGRAM)
-                    reply, sent, arrived = _exchange(sock, address, self._timeout_ms)
-                except OSError as error:
-                    silence = OSError(error.errno, "no reply from " + host)
-                    continue
-                finally:
-                    if sock:
-                        sock.close()
-                whole = len(reply) == _PACKET_SIZE
-                fault = _fault(reply) if whole else "short reply"
-                if not fault:
-                    return _next_second(reply, sent, arrived)
-                refusal = ClockError("%s: %s" % (host, fault))
-                if whole and reply[_STRATUM] == _KISS:
-                    break
+                silence = error
         raise refusal or silence
+
+    def read(self) -> tuple[int, ...]:
+        """Return the UTC time as its second begins, or raise OSError if no host gives it."""
+        ms, ticks = _finish(self._ms_and_ticks())
+        second = (ms + _since(ticks)) // 1000 + 1
+        t = from_seconds(second, NTP)
+        _sleep_ms(max(0, second * 1000 - ms - _since(ticks)))
+        return t

@@ -9,7 +9,7 @@ Registers and bits have their datasheets' names, and stand above the class that 
 
 from leap_clock import BoardClock as BoardClock
 from leap_clock import ClockError as ClockError
-from leap_clock import _check_device, _full_time, _time
+from leap_clock import _check_device, _full_time, _sleep_ms, _time
 from leap import _checked, add_months, add_seconds, to_rtc
 
 try:
@@ -89,6 +89,7 @@ def _text(t: tuple[int, ...]) -> str:
 class _Chip:
     """The bus, and the rules of writing and of alarms. A subclass knows the registers."""
 
+    _write_delay_ms = 0  # How far into its second the chip is, when it starts from a new time.
     _alarm_step = 1  # Seconds. It is 60 where the alarm has no seconds register.
     _hour_alarm: "int | None" = None  # The register of the alarm's hour,
     _hour_alarm_12 = 0  # and a bit of it that must be set in 12-hour mode.
@@ -123,7 +124,9 @@ class _Chip:
             """Write the alarm, clear its flag, which may rise meanwhile, and enable it last."""
 
     def __init__(self, i2c: "I2C", address: int = 0x68) -> None:
-        _check_device("i2c", i2c, "readfrom_mem", "a bus such as machine.I2C(0)")
+        _check_device(
+            "i2c", i2c, "readfrom_mem", "a bus such as machine.I2C(0, sda=Pin(4), scl=Pin(5))"
+        )
         if isinstance(address, int) and 0x80 <= address <= 0xFF:  # As some datasheets give it.
             raise ValueError("address 0x%x has 8 bits: use 0x%x" % (address, address // 2))
         self._i2c = i2c
@@ -155,9 +158,13 @@ class _Chip:
 
     def write(self, t: "Sequence[int]") -> None:
         """Set the chip's time, in the years 2000 to 2099, and start it."""
+        self._write(t, self._write_delay_ms)
+
+    def _write(self, t: "Sequence[int]", wait_ms: int) -> None:
         year, month, day, weekday, hour, minute, second, _ = to_rtc(t)
         year = _checked("year", year, 2000, 2099) - 2000
         weekday = (weekday + 1) % 7  # Sunday is 0.
+        _sleep_ms(wait_ms)  # The chip still runs, so nothing is lost if this is interrupted.
         was_twelve_hours = self._in_twelve_hours()
         self._set_time(*map(_to_bcd, (second, minute, hour, day, weekday, month, year)))
         if was_twelve_hours and self._hour_alarm:
@@ -297,6 +304,7 @@ _PCF_AEN = const(0x80)  # In an alarm register: ignore this field.
 
 
 class _Nxp(_Chip):
+    _write_delay_ms = 492  # The first tick comes 508 ms after STOP is released.
     _seconds: int  # The register at which the time starts.
     # Bits of Control_1:
     _halted: int  # Any of these keeps the oscillator from the clock.
@@ -346,6 +354,7 @@ _PCF8523_COF = const(0x38)  # 111 turns off CLKOUT, which shares its pin with IN
 class PCF8523(_Nxp):
     """Only the alarm's methods read Control_2, since that clears the watchdog's flag."""
 
+    _write_delay_ms = 500
     _seconds = _PCF8523_SECONDS
     _halted = _PCF_STOP
     _twelve_hours = _PCF8523_12_24

@@ -7,6 +7,7 @@ needs = {
     "leap_cron": ["_leap_typed"],
     "leap_ntp": ["leap_clock"],
     "leap_rtc": ["leap_clock"],
+    "leap_sync": ["leap_clock"],
     "leap_text": ["_leap_iso", "_leap_typed"],
     "leap_tz": ["_leap_typed"],
     "leap_zones": ["_leap_typed", "leap_tz"],
