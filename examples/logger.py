@@ -1,86 +1,82 @@
-"""For main.py: log the temperature at boot and on a schedule, never with a wrong date.
+"""For main.py: log the temperature at boot and on a schedule, in local time.
 
-It needs a board with Wi-Fi, such as a Pico W or an ESP32, and a DS3231 on I2C(0).
+It needs a board with Wi-Fi, such as a Pico W or an ESP32, and a DS3231. The network corrects the
+time every hour, and the chip keeps it while the power is off. While neither gives a believable
+time, nothing is logged.
 """
 
 import struct
-import time
+from time import sleep_ms, ticks_diff, ticks_ms  # type: ignore[attr-defined]
 
-import machine
 import network
+from machine import I2C, Pin, lightsleep
 
-from leap import add_seconds
+from leap_clock import ClockError
 from leap_cron import Cron
 from leap_ntp import NtpClock
-from leap_rtc import DS3231, BoardClock, ClockError
+from leap_rtc import DS3231
+from leap_sync import SyncedClock
 from leap_text import format_iso
 from leap_zones import zone
 
 WIFI = ("name", "password")
+SDA, SCL = 4, 5  # The GPIO numbers that the DS3231 is wired to.
 SCHEDULE = Cron("0 7 * * mon-fri")
 ZONE = zone("Europe/Berlin")
 LOG = "log.csv"
+SAVE_POWER = False  # If True, USB stops a minute after each boot. To get in, reset and be quick.
 
-WIFI_WAIT_S = 20
-RETRY_S = 300
-NAP_MS = 1000  # How late a run can be.
-LONGEST_ALARM_S = 27 * 86400
+SYNC_MS = 3_600_000
+RETRY_MS = 300_000
+WIFI_WAIT_MS = 20_000
+AWAKE_MS = 60_000
+NAP_MS = 1000  # How late a run can be, unless it comes during a sync.
 DS3231_ADDRESS = 0x68
 DS3231_TEMPERATURE = 0x11
 
-i2c = machine.I2C(0)
-chip = DS3231(i2c)
+i2c = I2C(0, sda=Pin(SDA), scl=Pin(SCL))
+wlan = network.WLAN(network.STA_IF)
+clock = SyncedClock(NtpClock("pool.ntp.org"), DS3231(i2c), min_year=2026)
 
 
-def set_chip_from_network() -> None:
-    wlan = network.WLAN(network.STA_IF)
+def sync() -> None:
     wlan.active(True)
     try:
         wlan.connect(*WIFI)
-        for _ in range(WIFI_WAIT_S):
-            if wlan.isconnected():
-                break
-            time.sleep(1)
-        chip.write(NtpClock("pool.ntp.org").read())
+        start = ticks_ms()
+        while not wlan.isconnected() and ticks_diff(ticks_ms(), start) < WIFI_WAIT_MS:
+            sleep_ms(100)
+        clock.sync()
     finally:
         wlan.active(False)
 
 
-def restore_clock() -> None:
-    """Do this after each sleep too, since a Pico's own clock stops in lightsleep()."""
-    try:
-        chip.read()
-    except ClockError as error:
-        print("Asking the network for the time, as the DS3231 says:", error)
-        set_chip_from_network()
-    BoardClock().write(chip.read())
-
-
-def log() -> None:
-    now = chip.read()
+def log(now: tuple[int, ...]) -> None:
     (celsius,) = struct.unpack("b", i2c.readfrom_mem(DS3231_ADDRESS, DS3231_TEMPERATURE, 1))
     with open(LOG, "a") as file:
         file.write("%s,%s\n" % (format_iso(ZONE.to_local(now), ZONE.offset(now)), celsius))
 
 
-def sleep_until(run: tuple[int, ...]) -> None:
-    while (now := chip.read()) < run:
-        try:
-            chip.set_alarm(min(run, add_seconds(now, LONGEST_ALARM_S)))
-        except ValueError:  # The moment came while the alarm was being set.
-            continue
-        # Naps work on every port. If the chip's INT/SQW pin can wake your board or switch its
-        # power, sleep deeply here instead: this program then starts again from the top.
-        while not chip.alarm_fired():
-            machine.lightsleep(NAP_MS)
-            chip.read()  # A chip that loses its time loses its alarm too, and this raises.
-
-
+booted, nap, last = ticks_ms(), sleep_ms, None
 while True:
     try:
-        restore_clock()
-        log()
-        sleep_until(SCHEDULE.next(chip.read(), ZONE))
-    except OSError as error:  # The network is down, the chip is silent or the disk is full.
-        print("Trying again in %s s: %s" % (RETRY_S, error))
-        machine.lightsleep(RETRY_S * 1000)
+        sync()
+        pause_ms = SYNC_MS
+    except OSError as error:
+        print("Cannot sync:", error)
+        pause_ms = RETRY_MS
+
+    # lightsleep() may end early, so the ticks and the clock say when it is time.
+    start = ticks_ms()
+    while ticks_diff(ticks_ms(), start) < pause_ms:
+        try:
+            before, last = last, clock.read()
+            if before is None or SCHEDULE.next(before, ZONE) <= last:
+                log(last)
+        except ClockError:
+            pass  # The time is unknown until a sync succeeds.
+        except OSError as error:  # The chip is silent, or the disk is full.
+            print("Cannot log:", error)
+        if SAVE_POWER and ticks_diff(ticks_ms(), booted) > AWAKE_MS:
+            nap = lightsleep
+        nap(NAP_MS)
