@@ -1,7 +1,8 @@
 """A test that takes `target`, `micropython` or `board` is a device check.
 
 It runs on CPython, two unix ports and the emulated RP2040, as far as its fixture allows. With
---board, only device checks run, and only on the attached board.
+--board, only device checks run, and only on the attached board. A check that uses the board's own
+clock takes `board`.
 
 `make check` leaves out the tests marked `firmware`. The fixtures that need a build add that mark.
 """
@@ -23,7 +24,7 @@ TARGETS = {
     "target": ["cpython", "unix", "unix-new", "emulator"],
     "host": ["cpython", "unix", "unix-new"],
     "micropython": ["unix", "unix-new", "emulator"],
-    "board": ["emulator"],
+    "board": ["emulator", "emulator-eager"],  # The second's RTC ticks as soon as it is set.
 }
 ATTACHED = pytest.StashKey()
 REPORT = pytest.StashKey()
@@ -49,7 +50,7 @@ def pytest_configure(config):
 def _needs_firmware(item):
     parameters = item.callspec.params if hasattr(item, "callspec") else {}
     targets = {parameters.get(fixture) for fixture in (*TARGETS, "interpreter")}
-    return targets & {"unix", "emulator"} or {"pico", "bare_pico"} & set(item.fixturenames)
+    return targets & {"unix", *TARGETS["board"]} or {"pico", "bare_pico"} & set(item.fixturenames)
 
 
 @pytest.hookimpl(tryfirst=True)  # Before -m chooses by the marks.
@@ -101,6 +102,13 @@ def pico():
 
 
 @pytest.fixture
+def eager_pico():
+    """The same, with an RTC that ticks as soon as it is set."""
+    with emulator.boot(images.FROZEN, "tests.shared.rtc_habit:PICO") as device:
+        yield Board("emulated RP2040 with an eager RTC", device)
+
+
+@pytest.fixture
 def bare_pico():
     """A freshly booted emulated Pico, without leap."""
     with emulator.boot(images.BARE) as device:
@@ -130,6 +138,8 @@ def _target(request):
             return Interpreter("newer unix port", tool("micropython"), *heap)
         case "emulator":
             return request.getfixturevalue("pico")
+        case "emulator-eager":
+            return request.getfixturevalue("eager_pico")
         case "attached":
             return request.config.stash[ATTACHED]
 

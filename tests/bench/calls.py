@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 SETUP = """
-import machine, time, leap_cron, leap_rtc, leap_text, leap_tz, leap_zones, textbook
+import machine, time, leap_cron, leap_rtc, leap_sync, leap_text, leap_tz, leap_zones, textbook
 from leap import *
 
 def empty(a):
@@ -38,6 +38,9 @@ berlin = leap_tz.Zone(RULES[0])
 clock, chip = leap_rtc.BoardClock(), leap_rtc.DS3231(Bus())
 alarm = leap_rtc.DS3231(Bus())
 alarm.write((2026, 1, 1, 0, 0, 0))
+synced = leap_sync.SyncedClock(clock)
+synced.sync()
+synced._drift = 75_000
 daily, leap_daily = leap_cron.Cron("0 7 * * *"), leap_cron.Cron("0 0 29 2 *")
 monthly = leap_cron.Cron("0 0 1 * *")
 """
@@ -108,6 +111,10 @@ CALLS = [
     *(
         Call(f"alarm.{name}", "T", "_", label=f"`DS3231.{name}`, less the bus")
         for name in ("alarm_fired", "clear_alarm")
+    ),
+    *(
+        Call(f"synced.{name}", "T", "_", label=f"`SyncedClock.{name}`")
+        for name in ("read", "read_ms", "update")
     ),
     Call("leap_tz.Zone", "some(RULES)", label="`Zone`"),
     *(

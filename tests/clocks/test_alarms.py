@@ -386,7 +386,8 @@ WAKING = f"""
 import time
 from machine import I2C, Pin
 from leap_rtc import DS3231
-chip, pin, falls = DS3231(I2C(0)), Pin({INT_PIN}, Pin.IN, Pin.PULL_UP), []
+chip = DS3231(I2C(0, sda=Pin(4), scl=Pin(5)))
+pin, falls = Pin({INT_PIN}, Pin.IN, Pin.PULL_UP), []
 pin.irq(falls.append, Pin.IRQ_FALLING)
 chip.write((2027, 12, 31, 23, 59, 58))
 start = time.ticks_ms()

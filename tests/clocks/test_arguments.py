@@ -24,7 +24,7 @@ board = BoardClock(Port("", lambda r: 1 // 0, (2021, 1, 1, 4, 0, 0, 0, 0)))
 
 def test_i2c_and_address(host):
     wrong = {
-        "0": Raises(TypeError, "i2c must be a bus such as machine.I2C(0), not int 0"),
+        "0": Raises(TypeError, "i2c must be a bus such as machine.I2C(0, sda=", "not int 0"),
         "None": Raises(TypeError, "i2c must be", "None"),
         "I2C": Raises(TypeError, "i2c must be", "not type"),
         "0x68, bus": Raises(TypeError, "i2c must be", "not int 104"),

@@ -302,9 +302,9 @@ def test_the_example_through_machine_i2c_on_the_emulator():
     with emulator.boot(images.FROZEN, "tests.shared.chips:PICO_WITH_DS3231") as device:
         flat, good, absent = device.run(
             example,
-            f"DS3231(I2C(0)).write({NEW})",
+            f"DS3231(i2c).write({NEW})",
             example,
-            example.replace("I2C(0)", "I2C(0), 0x69"),
+            example.replace("DS3231(i2c)", "DS3231(i2c, 0x69)"),
         ).splitlines()
     assert flat.startswith("Clock not set (lost power). Check the DS3231's battery")
     assert good == "Clock set to 2024-02-29 13:05 UTC"

@@ -5,6 +5,8 @@ import time
 import leap_clock
 import leap_rtc
 
+leap_rtc._sleep_ms = lambda ms: None  # A PCF chip's write() waits. test_setting.py times that.
+
 
 class Bus:
     """One chip: a model from models.py, or bytes for plain registers.

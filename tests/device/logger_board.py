@@ -1,85 +1,91 @@
-"""A `machine` for examples/logger.py, whose sleeps take no time. Run models and network first."""
+"""A board for examples/logger.py, in simulated time. Run the simulated scripts first."""
+# ruff: noqa: F821
 
 import sys
 
-ds3231 = MODELS["DS3231"]()  # noqa: F821
-ds3231.held[0x11] = 256 - 5  # -5 degrees
-socket, wlan = sys.modules["socket"], sys.modules["network"].WLAN(0)
+import leap
+
+bus = TimedBus("DS3231")
+bus.registers.held[0x11] = 256 - 5  # -5 degrees
+chip = leap_rtc.DS3231(bus)
 
 
-class Machine:
-    """It is its own I2C and RTC."""
+class Wlan:
+    STA_IF = 0
+    in_range = True
+    powered = False
 
-    events = []  # What happens during each sleep: a function, or None. After them, we stop.
-    rtc = (2021, 1, 1, 4, 0, 0, 0, 0)
-    wired = True
-    on_read = None
-
-    def I2C(self, bus):
+    def WLAN(self, interface):
         return self
 
-    def RTC(self):
-        return self
+    def active(self, flag):
+        self.powered = flag
+        network.hosts = {}
 
-    def datetime(self, new=None):
-        self.rtc = new or self.rtc
-        return self.rtc
+    def connect(self, name, password):
+        if self.powered and self.in_range:
+            network.hosts = {"pool.ntp.org": server}
 
-    def readfrom_mem(self, address, register, size):
-        if not self.wired or address != ds3231.address:
-            raise OSError(5)
-        if self.on_read:
-            self.on_read(register)
-        return bytes(ds3231.held[register : register + size])
+    def isconnected(self):
+        return bool(network.hosts)
 
-    def writeto_mem(self, address, register, data):
-        for at, byte in enumerate(data, register):
-            ds3231[at] = byte
+
+class Board(Machine):
+    """It is `machine`, and `time` too."""
+
+    first_lightsleep = None
+
+    def Pin(self, number):
+        return number
+
+    def I2C(self, number, *, sda, scl):
+        return bus
+
+    def ticks_ms(self):
+        return world.ticks_ms()
+
+    def ticks_diff(self, end, start):
+        return world.ticks_diff(end, start)
+
+    def sleep_ms(self, ms):
+        world.sleep_ms(ms)
+        while self.events and self.events[0][0] <= world.ms():
+            self.events.pop(0)[1]()
 
     def lightsleep(self, ms):
-        """Sleep that long, or if an alarm is on, until it pulls the pin."""
+        """It wakes early, as a Pico W does."""
         assert not wlan.powered
-        if not self.events:
-            raise KeyboardInterrupt
-        event = self.events.pop(0)
-        if event:
-            event()
-        elif ds3231.held[0x0E] & 1:
-            for step in (86400, 3600, 60, 1):
-                while not rings_within(step):
-                    ds3231.run(step)
-            ds3231.run(1)
-        else:
-            ds3231.run(ms // 1000)
+        self.first_lightsleep = self.first_lightsleep or world.ms()
+        self.sleep_ms(min(ms, 766))
 
 
-class Time:
-    def sleep(self, seconds):
-        ds3231.run(seconds)
+def stop():
+    raise KeyboardInterrupt
 
 
-def rings_within(seconds):
-    twin = type(ds3231)(ds3231.held)
-    twin.run(seconds)
-    return twin.pin() == "low"
+def send(self, request, address, real=Socket.sendto):
+    if not wlan.isconnected():
+        raise OSError(113, "")
+    real(self, request, address)
 
 
-def flatten_battery():
-    ds3231.held[:0x11] = ds3231.power_on[:0x11]
-
-
-def run_logger(source, *events):
-    """Run it through these sleeps. Print the board's clock and the log after what it prints."""
-    import leap_ntp  # noqa: F401 (It needs the real `time`.)
-
-    board.events = list(events)
-    sys.modules.update(machine=board, time=Time())
+def run_logger(source, minutes, *events):
+    """Run it for so long, with (minute, function) for what happens meanwhile. Return its log."""
+    events += ((minutes, stop),)
+    board.events = [(world.ms() + minute * 60_000, event) for minute, event in events]
+    sys.modules.update(machine=board, time=board, network=wlan)
     try:
-        exec(source, {})
+        exec(source, {"print": lambda *words: said.append(" ".join(map(str, words)))})
     except KeyboardInterrupt:
-        print(board.rtc[:3] + board.rtc[4:7])
-        with open("log.csv") as file:
-            print(file.read(), end="")
+        with open("log.csv", "a+") as file:
+            file.seek(0)
+            return file.read().split()
 
 
-board = Machine()
+def start_at(t):
+    world.us += (leap.to_seconds(t, leap.NTP) * 1000 - true_ms()) * 1000
+    bus.seen = world.ms()
+
+
+board, wlan, said = Board(), Wlan(), []
+Socket.sendto = send

@@ -20,6 +20,7 @@ class Model:
     flags = {}  # By register: bits that writing 0 clears, and writing 1 leaves alone.
     read_only = {}
     alarm_flag = None  # (register, bit)
+    prescaler_ms = 0  # How far it is into its second.
 
     def __init__(self, registers=None):
         self.held = bytearray(registers or self.power_on)
@@ -78,6 +79,11 @@ class Model:
             return 3600
         return 86400
 
+    def run_ms(self, ms):
+        if self.running():
+            seconds, self.prescaler_ms = divmod(self.prescaler_ms + ms, 1000)
+            self.run(seconds)
+
     def run(self, seconds):
         """Let time pass."""
         while seconds and self.running():
@@ -95,6 +101,11 @@ class Model:
 class Ds1307(Model):
     day, weekday = 4, 3
     power_on = b"\x80\0\0\1\1\1\0\3" + bytes(56)
+
+    def __setitem__(self, register, byte):
+        if register == self.start:  # Writing the seconds resets the countdown chain.
+            self.prescaler_ms = 0
+        super().__setitem__(register, byte)
 
     def running(self):
         return not self.held[0] & 0x80
@@ -131,6 +142,12 @@ class Ds3231(Ds1307):
 
 class Pcf(Model):
     minute_alarm = 0
+    first_tick_ms = 508  # After STOP is released.
+
+    def __setitem__(self, register, byte):
+        super().__setitem__(register, byte)
+        if not self.running():  # Only STOP resets the prescaler.
+            self.prescaler_ms = 1000 - self.first_tick_ms
 
     def running(self):
         return not self.held[0] & 0x20
@@ -148,6 +165,7 @@ class Pcf(Model):
 
 class Pcf8523(Pcf):
     start, minute_alarm = 3, 0x0A
+    first_tick_ms = 500
     power_on = b"\0\0\xe0\x80\0\0\1\6\1\0\x80\x80\x80\x80\0\0\7\0\7\0"
     flags = {1: 0x78, 2: 0x08}
     read_only = {1: 0x80, 2: 0x04}

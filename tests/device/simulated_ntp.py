@@ -1,25 +1,10 @@
-"""Run leap_ntp in a simulated world, whose time passes only in waits and whose ticks wrap."""
+"""Give leap_ntp a network in simulated time. Run simulated_time first."""
+# ruff: noqa: F821
 
 import errno
 import sys
 
-from leap_rtc import ClockError
-
-TICKS = 2**30
-
-
-class Time:
-    now = 0
-
-    def ticks_ms(self):
-        return self.now % TICKS
-
-    def ticks_diff(self, end, start):
-        return (end - start + TICKS // 2) % TICKS - TICKS // 2
-
-    def sleep_ms(self, ms):
-        assert type(ms) is int and 0 <= ms <= 1000
-        self.now += ms
+from leap_clock import ClockError
 
 
 class Select:
@@ -34,12 +19,9 @@ class Poller:
         self.sock = sock
 
     def poll(self, ms):
-        assert type(ms) is int and ms >= 0
-        if self.sock.pending and self.sock.pending[0][0] <= clock.now + ms:
-            clock.now = max(clock.now, self.sock.pending[0][0])
-            return [(self.sock, Select.POLLIN)]
-        clock.now += ms
-        return []
+        assert ms == 0  # Any longer would hold up other tasks.
+        ready = self.sock.pending and self.sock.pending[0][0] <= world.us
+        return [(self.sock, Select.POLLIN)] if ready else []
 
 
 class Socket:
@@ -51,14 +33,15 @@ class Socket:
         pass
 
     def sendto(self, request, address):
-        host, _ = address
-        network.asked.append(host)
-        network.stamps.append(request[40:])
-        answer = network.hosts[host].pop(0) if network.hosts[host] else []
+        answers = network.hosts[address[0]]
+        answer = answers() if callable(answers) else answers.pop(0) if answers else []
         if isinstance(answer, BaseException):
             raise answer
+        network.asked.append(address[0])
+        network.stamps.append(request[40:])
         for delay, packet in answer:
-            self.pending.append((clock.now + delay, packet.replace(b"<echoed>", request[40:])))
+            arrival = world.us + delay * 1000
+            self.pending.append((arrival, packet.replace(b"<echoed>", request[40:])))
 
     def recv(self, size):
         return self.pending.pop(0)[1][:size]
@@ -72,10 +55,19 @@ class Network:
     open = 0
     exhausted = False
 
+    def __init__(self):
+        # By address, its answers in turn, or a function that gives the next. An answer is an error
+        # or a list of (delay, packet).
+        self.hosts = {}
+        self.pools = {}  # The addresses of names that are not their own.
+        self.asked, self.looked_up, self.stamps = [], [], []
+
     def getaddrinfo(self, host, port):
-        if host not in self.hosts:
+        self.looked_up.append(host)
+        if host not in self.hosts and host not in self.pools:
             raise OSError(-2, "")
-        return [(2, 1, 0, "", (host, port))]  # As lwIP, which says that all is SOCK_STREAM.
+        # As lwIP, which says that all is SOCK_STREAM.
+        return [(2, 1, 0, "", each and (each, port)) for each in self.pools.get(host, [host])]
 
     def socket(self, family, kind):
         assert (family, kind) == (2, self.SOCK_DGRAM)
@@ -84,20 +76,18 @@ class Network:
         return Socket()
 
 
-clock, network = Time(), Network()
-sys.modules.update(time=clock, select=Select(), socket=network)
-leap_ntp = __import__("leap_ntp")
-del sys.modules["time"], sys.modules["select"]
+network = sys.modules["socket"] = Network()
+leap_ntp = import_with("leap_ntp", select=Select())
 NtpClock = leap_ntp.NtpClock
 
 
-def read(ntp, hosts, start=0):
+def read(ntp, hosts, after_ms=0):
     """Return the outcome, the milliseconds that it took, and the hosts asked.
 
     The outcome is a time tuple, a ClockError's text, or another OSError's (errno, text).
-    `hosts` has for each known name its answers in turn: an error, or a list of (delay, packet).
     """
-    clock.now, network.hosts, network.asked, network.stamps = start, hosts, [], []
+    world.sleep_ms(after_ms)
+    start, network.hosts, network.asked, network.stamps = world.ms(), hosts, [], []
     try:
         result = ntp.read()
     except KeyboardInterrupt:
@@ -107,4 +97,8 @@ def read(ntp, hosts, start=0):
     except OSError as error:
         result = (errno.errorcode.get(error.errno, error.errno), error.args[1])
     assert network.open == 0
-    return result, clock.now - start, "".join(network.asked)
+    return result, world.ms() - start, "".join(network.asked)
+
+
+def wrap_in(ms):
+    world.first_tick -= world.ticks_ms() + ms

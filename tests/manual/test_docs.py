@@ -8,11 +8,10 @@ import shlex
 
 import pytest
 
-from firmware import emulator
 from firmware.package import MODULES
 from firmware.steps import ROOT
 from leap_rtc import ClockError
-from tests.shared import images
+from tests.shared import lwip
 from tests.shared.make import run
 from tests.shared.targets import script
 
@@ -60,8 +59,8 @@ def examples(page):
 def test_examples_on_the_emulator(name):
     found = examples(PAGES[name])
     calls = "\n".join(f"example({source!r}, {mode!r})" for source, mode, _ in found)
-    with emulator.boot(images.FROZEN, "tests.shared.chips:PICO_WITH_DS3231") as device:
-        printed = device.run(script("network"), script("repl"), calls).split("<end>\n")[:-1]
+    with lwip.boot(lwip.MODEL_WITH_DS3231) as device:
+        printed = device.run(lwip.CONNECT, script("repl"), calls).split("<end>\n")[:-1]
     sources = [source for source, _, _ in found]
     assert list(zip(sources, printed)) == [(source, shown) for source, _, shown in found]
 

@@ -1,21 +1,25 @@
 """The examples that keep a schedule. Their times are checked against zoneinfo."""
 
-from datetime import datetime, timedelta, timezone
+import ast
+from datetime import datetime, timedelta
+from itertools import pairwise
 
 import pytest
 
-from firmware import emulator
 from firmware.steps import ROOT
 from firmware.zones import reference
-from tests.shared import images
+from tests.shared import lwip
+from tests.shared.simulation import WORLD, printed
 from tests.shared.targets import script
 
 BERLIN = reference("Europe/Berlin")
 LOGGER = (ROOT / "examples/logger.py").read_text()
-ASKING = "Asking the network for the time, as the DS3231 says: lost power"
-FRIDAY = datetime(2027, 3, 26, 6, 30, tzinfo=BERLIN)  # The clocks change that Sunday.
+FRIDAY = datetime(2027, 3, 26, 6, 30, tzinfo=BERLIN)
 FRIDAY_RUN = FRIDAY.replace(hour=7, minute=0)
-MONDAY_RUN = FRIDAY_RUN.replace(day=29)
+CHANGE = datetime(2027, 3, 28, 1, 30, tzinfo=BERLIN)  # The clocks go forward at 02:00.
+SAVING = LOGGER.replace("SAVE_POWER = False", "SAVE_POWER = True")
+SET_CHIP = "chip.write(true_time())"
+NO_WIFI = "Cannot sync: (-2, 'cannot look up pool.ntp.org: the network is down"
 
 
 def utc(when):
@@ -35,110 +39,115 @@ def test_the_wall_clock_example_across_both_changes(pico):
     assert pico.run(*scripts).splitlines() == expected
 
 
-def serve(when):
-    """Return device code that sets the time of the stand-in NTP server."""
-    seconds = (when - datetime(1900, 1, 1, tzinfo=timezone.utc)) // timedelta(seconds=1)
-    return f"import socket; socket.seconds = {seconds}"
-
-
-def ending(*logged):
-    """Return what run_logger() prints of a logger that made these runs."""
-    return [str(utc(logged[-1])), *(f"{when.isoformat()},-5" for when in logged)]
+@pytest.fixture(params=[LOGGER, SAVING], ids=["awake", "saving"])
+def source(request):
+    return request.param
 
 
 @pytest.fixture
 def logger(interpreter, tmp_path):
-    def run(events, setup="", source=LOGGER):
-        world = [script(name) for name in ("models", "network", "logger_board")]
-        start = f"import os; os.chdir({str(tmp_path)!r}); {serve(FRIDAY)}"
-        call = f"run_logger({source!r}, *[{events}])"
-        return interpreter.run(*world, start, setup, call).splitlines()
+    """Run a logger. Return the minutes that it logged, what it said, and a value from then."""
+
+    def run(source, minutes, events="", setup="", start=FRIDAY, then="None"):
+        world = [WORLD, script("logger_board"), f"import os; os.chdir({str(tmp_path)!r})"]
+        world += [f"start_at({utc(start)})", setup]
+        code = f"show((run_logger({source!r}, {minutes}, {events}), said, {then}))"
+        ((lines, said, value),) = printed(interpreter, code, "\n".join(world))
+        assert all(line.endswith(",-5") for line in lines)
+        return [line[:16] + line[19:25] for line in lines], said, value
 
     return run
 
 
+def minutes(*times):
+    return [when.isoformat(timespec="minutes") for when in times]
+
+
 on_unix = pytest.mark.parametrize("interpreter", ["unix", "unix-new"], indirect=True)
-SET_CHIP = "import leap_rtc; leap_rtc.DS3231(board).write(%r)\n"
 
 
 @on_unix
-def test_the_logger_sets_a_new_chip_and_keeps_its_schedule(logger):
-    assert logger("None, None") == [ASKING, *ending(FRIDAY, FRIDAY_RUN, MONDAY_RUN)]
+def test_the_logger_keeps_its_schedule_across_a_change_of_the_clocks(logger, source):
+    hourly = source.replace("0 7 * * mon-fri", "0 * * * *")
+    runs = [CHANGE.replace(hour=hour, minute=0) for hour in (3, 4, 5)]
+    result = logger(hourly, 170, start=CHANGE, then="len(server.asked_at)")
+    assert result == (minutes(CHANGE, *runs), [], 3)
 
 
 @on_unix
-def test_the_logger_needs_no_network_while_the_chip_is_trusted(logger):
-    setup = SET_CHIP % (utc(FRIDAY),) + "wlan.in_range = False"
-    assert logger("None", setup) == ending(FRIDAY, FRIDAY_RUN)
+def test_the_logger_corrects_a_running_chip_that_is_wrong(logger, source):
+    setup = "chip.write((2000, 1, 3, 0, 0, 0))"
+    logged, said, error = logger(source, 35, setup=setup, then="error_ms(chip)")
+    assert (logged, said) == (minutes(FRIDAY, FRIDAY_RUN), []) and abs(error) <= 20
 
 
 @on_unix
-def test_the_logger_logs_no_wrong_date_while_the_network_is_down(logger):
-    events = "None, lambda: setattr(wlan, 'in_range', True), None"
-    failure = [ASKING, "Trying again in 300 s: (-2, 'cannot look up pool.ntp.org')"]
-    expected = [*failure, *failure, ASKING, *ending(FRIDAY, FRIDAY_RUN)]
-    assert logger(events, "wlan.in_range = False") == expected
+def test_the_logger_needs_no_network_while_the_chip_is_trusted(logger, source):
+    logged, said, _ = logger(source, 35, setup=f"{SET_CHIP}; wlan.in_range = False")
+    assert logged == minutes(FRIDAY, FRIDAY_RUN)
+    assert len(said) == 7 and all(line.startswith(NO_WIFI) for line in said)
 
 
 @on_unix
-def test_the_logger_wakes_though_the_chip_loses_its_alarm_or_its_wire(logger):
-    wire = "lambda: setattr(board, 'wired', %s)"
-    assert logger(f"flatten_battery, None, {wire % False}, {wire % True}, None") == [
-        ASKING,
-        "Trying again in 300 s: lost power",
-        ASKING,
-        "Trying again in 300 s: [Errno 5] EIO",
-        *ending(FRIDAY, FRIDAY, FRIDAY, FRIDAY_RUN),
-    ]
+@pytest.mark.parametrize("chip", ["", "chip.write((2000, 1, 3, 0, 0, 0))"], ids=["flat", "wrong"])
+def test_the_logger_logs_no_wrong_date_while_the_network_is_down(logger, chip):
+    back = "(8, lambda: setattr(wlan, 'in_range', True))"
+    logged, said, _ = logger(LOGGER, 35, back, f"wlan.in_range = False; {chip}")
+    assert logged == minutes(FRIDAY + timedelta(minutes=10), FRIDAY_RUN) and len(said) == 2
 
 
 @on_unix
-def test_the_logger_makes_a_run_that_comes_as_the_alarm_is_set(logger):
-    eve = FRIDAY_RUN - timedelta(seconds=1)
-    tick = """
-def tick(register):
-    if register == 0x0E:  # Only set_alarm() reads the control register.
-        board.on_read = None
-        ds3231.run(1)
-board.on_read = tick
+def test_the_logger_outlasts_a_loose_wire(logger):
+    wire = "(%s, lambda: setattr(bus, 'wired', %s))"
+    often = LOGGER.replace("0 7 * * mon-fri", "*/20 * * * *")
+    logged, said, _ = logger(often, 35, f"{wire % (5, False)}, {wire % (15, True)}")
+    assert (logged, said) == (minutes(FRIDAY, FRIDAY_RUN), ["Cannot log: [Errno 5] EIO"])
+
+
+@on_unix
+def test_the_logger_is_polite_though_lightsleep_ends_early_and_stays_awake_at_first(logger):
+    then = "(server.asked_at, board.first_lightsleep)"
+    _, _, (asked, slept) = logger(SAVING, 16, setup="server.kiss = b'RATE'", then=then)
+    assert [(after - before) // 1000 for before, after in pairwise(asked)] == [300] * 3
+    assert 60_000 <= slept - asked[0] < 62_000
+
+
+def until(lines, source, start):
+    """Run an example on the Pico with lwIP, until it has printed or logged so many lines."""
+    stop = f"""
+import builtins, sys, witness
+witness.set_time({int(start.timestamp())})
+seen = []
+
+def print(*words):
+    seen.append(" ".join(map(str, words)).strip())
+    if len(seen) == {lines}:
+        builtins.print(seen)
+        sys.exit()
+
+class open:
+    __init__ = __exit__ = lambda *_: None
+    __enter__ = lambda self: self
+    write = lambda self, line: print(line)
 """
-    assert logger("None", SET_CHIP % (utc(eve),) + tick) == ending(eve, FRIDAY_RUN, MONDAY_RUN)
-
-
-@on_unix
-def test_the_logger_wakes_on_the_way_to_a_distant_run(logger):
-    source = LOGGER.replace("0 7 * * mon-fri", "0 7 1 may *")
-    may = FRIDAY_RUN.replace(month=5, day=1)
-    assert logger("None, None", source=source) == [ASKING, *ending(FRIDAY, may)]
-
-
-# The real I2C and RTC. Once I2C has been used, the emulator ends each lightsleep() at once, so
-# this one is a plain sleep. It also stops the logger after its first run.
-STOPPABLE = """
-import sys, time
-import machine as real
-
-class Machine:
-    I2C, RTC = real.I2C, real.RTC
-
-    def lightsleep(self, ms):
-        with open("log.csv") as file:
-            if len(lines := file.readlines()) == 2:
-                print(*lines, sep="", end="")
-                sys.exit()
-        time.sleep_ms(ms)
-
-sys.modules["machine"] = Machine()
-"""
+    with lwip.boot(lwip.MODEL_WITH_DS3231) as device:
+        return ast.literal_eval(device.run(stop, source))
 
 
 @pytest.mark.firmware
 def test_the_logger_on_the_emulator():
-    start = FRIDAY_RUN - timedelta(seconds=1)
-    with emulator.boot(images.FROZEN, "tests.shared.chips:PICO_WITH_DS3231") as device:
-        printed = device.run(script("network"), serve(start), STOPPABLE, LOGGER)
-    asking, *lines = printed.splitlines()
-    assert asking == ASKING
-    logged = [datetime.fromisoformat(line.split(",")[0]) for line in lines]
-    late = [(when - due).total_seconds() for when, due in zip(logged, (start, FRIDAY_RUN))]
-    assert late in ([0, 0], [0, 1])  # A nap takes a second.
+    start = FRIDAY_RUN - timedelta(seconds=3)
+    first, second = (datetime.fromisoformat(line[:25]) for line in until(2, LOGGER, start))
+    assert start <= first < FRIDAY_RUN <= second <= FRIDAY_RUN + timedelta(seconds=1)
+
+
+@pytest.mark.firmware
+def test_the_wifi_clock_on_the_emulator():
+    source = (ROOT / "examples/wifi_clock.py").read_text()
+    assert until(5, source, CHANGE.replace(minute=59, second=56)) == [
+        "Waiting for Wi-Fi",
+        "Waiting for the time: asking",
+        "Sun 28 Mar 01:59:58",
+        "Sun 28 Mar 01:59:59",
+        "Sun 28 Mar 03:00:00",
+    ]

@@ -51,17 +51,17 @@ def test_bad_replies_are_refused(host):
     assert len({request[40:] for request in requests}) == len(faults)
 
 
-def test_a_good_reply_is_found_after_a_bad_one_and_among_strays(host):
+def test_a_good_reply_is_found_after_silence_and_among_strays(host):
     strays = [reply(NOON + ms(9_000_000), origin=b"someone!"), b"junk"]
-    with serving([[reply(leap=3)], [*strays, GOOD + bytes(20)]]) as (port, requests):
-        call = read(port, "timeout_ms=20_000") + "[:5]"
+    with serving([[], [*strays, GOOD + bytes(20)]]) as (port, requests):
+        call = read(port, "timeout_ms=2000") + "[:5]"
         host.check([(call, time_tuple(NOON)[:5])], SETUP)
     assert len(requests) == 2
 
 
 def test_a_silent_server_times_out(host):
     with serving([]) as (port, requests):
-        (line,) = host.outcomes([read(port, "timeout_ms=30")], SETUP)
+        (line,) = host.outcomes([read(port, "timeout_ms=30, tries=2")], SETUP)
     assert line.startswith(("raises OSError", "raises TimeoutError"))  # CPython's subclass.
     assert f"[Errno {errno.ETIMEDOUT}]" in line and "no reply from 127.0.0.1" in line
-    assert len(requests) == 3
+    assert len(requests) == 2

@@ -6,8 +6,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from firmware import emulator
-from tests.shared import images, lwip
+from tests.shared import lwip
 from tests.shared.ntp_server import ms, time_tuple
 
 pytestmark = pytest.mark.firmware
@@ -67,15 +66,9 @@ def attempts(device, *lines):
     return [Outcome(*ast.literal_eval(line)) for line in printed.splitlines()]
 
 
-def boot():
-    if reason := lwip.missing(images.SOURCE):
-        pytest.skip(reason)
-    return emulator.boot(lwip.IMAGE, lwip.MODEL)
-
-
 @pytest.fixture(scope="module")
 def device():
-    with boot() as device:
+    with lwip.boot() as device:
         yield device
 
 
@@ -86,7 +79,7 @@ def online(device):
 
 def test_from_boot_before_and_after_the_link_is_started():
     read = "? NtpClock('pool.ntp.org').read()"
-    with boot() as device:
+    with lwip.boot() as device:
         named, dotted, first = attempts(
             device, read, "? NtpClock('192.0.2.1').read()", lwip.CONNECT, read
         )
@@ -122,11 +115,13 @@ def test_the_time_is_the_servers_own_past_the_wrap_of_2036(online):
 
 def test_strays_are_passed_over_and_a_lost_request_is_made_again(online):
     strays, lossy = online(
-        "? NtpClock('strays.test', tries=1).read()", "? NtpClock('lossy.test').read()"
+        "? NtpClock('strays.test', tries=1).read()",
+        "? NtpClock('lossy.test', timeout_ms=50).read()",
     )
     strays.assert_on_the_second()
     lossy.assert_on_the_second()
     assert [request[0] for request in lossy.requests] == ["dns", "ntp", "ntp"]
+    assert lossy.requests[2][2] - lossy.requests[1][2] >= 2000
 
 
 def test_a_name_that_does_not_exist_and_servers_that_are_silent_or_late(online):
@@ -148,6 +143,7 @@ def test_bad_replies_are_refused(online):
     for (kind, word), outcome in zip(faults.items(), outcomes):
         assert outcome.kind == "ClockError" and f"{kind}.test" in outcome.message
         assert word in outcome.message.replace(f"{kind}.test", "")
+        assert [request[0] for request in outcome.requests] == ["dns", "ntp"]
 
 
 def test_the_next_host_is_asked_after_each_kind_of_failure(online):
@@ -171,6 +167,8 @@ def test_a_link_that_goes_down_and_comes_back(online):
     cached.assert_failed(EHOSTUNREACH, "cached.test")
     dotted.assert_failed(EHOSTUNREACH, "192.0.2.1")
     new.assert_failed(NOT_FOUND, "new.test")
+    assert all("network" in each.message for each in (cached, dotted, new))
+    assert "cannot send" in dotted.message and "no reply" not in dotted.message
     assert cached.requests == dotted.requests == new.requests == []
     before.assert_on_the_second()
     after.assert_on_the_second()

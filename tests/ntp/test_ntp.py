@@ -6,14 +6,15 @@ from datetime import datetime
 from tests.shared.ntp_server import NOON, ms, reply, stamp, time_tuple
 from tests.shared.targets import Raises, script
 
-WORLD = script("simulated_ntp")
+WORLD = script("simulated_time") + script("simulated_ntp")
 GOOD = [(0, reply())]
 GIVEN = time_tuple(NOON + ms(1000))  # What GOOD gives, a second after it is asked for.
 SILENT = ("ETIMEDOUT", "no reply from a")
+UNKNOWN = (-2, "cannot look up b: the network is down, or the name is wrong")
 
 
-def read(arguments, start=0, **hosts):
-    return f"read(NtpClock({arguments}), {hosts}, {start})"
+def read(arguments, wrap_in=2**29, **hosts):
+    return f"read(wrap_in({wrap_in}) or NtpClock({arguments}), {hosts})"
 
 
 def test_it_returns_as_the_next_second_begins(target):
@@ -25,13 +26,26 @@ def test_it_returns_as_the_next_second_begins(target):
     starts += [first + ms(rng.randrange(span)) for _ in range(target.size(1000, 2))]
     cases = []
     for start in starts:
-        way, held = rng.randrange(300), rng.randrange(300)
+        way, held = rng.choices(range(target.size(300, 10)), k=2)
         packet = reply(start + ms(way + held), receive=stamp(start + ms(way)))
         second = (start + ms(2 * way + held + 1000)).replace(microsecond=0)
-        ticks = 2**30 - rng.randrange(1500)  # They wrap at some point in most of the calls.
+        ticks = rng.randrange(
+            1500
+        )  # Until they wrap, which is at some point in most of the calls.
         call = read("'a'", ticks, a=[[(2 * way + held, packet)]])
         cases.append((call, (time_tuple(second), (second - start) // ms(1), "a")))
     assert target.check(cases, WORLD) == target.size(1008, 10)
+
+
+def test_the_time_spent_after_the_reply_is_allowed_for(host):
+    """As when the collector runs, while the socket is closed or the tuple is made."""
+    slow = """
+def slowly(function, ms):
+    return lambda *arguments: world.sleep_ms(ms) or function(*arguments)
+Socket.close = slowly(Socket.close, 1200)
+leap_ntp.from_seconds = slowly(leap_ntp.from_seconds, 30)
+"""
+    host.check([(read("'a'", a=[GOOD]), (time_tuple(NOON + ms(2000)), 2000, "a"))], WORLD + slow)
 
 
 def test_a_false_receive_stamp_costs_only_the_correction(host):
@@ -77,8 +91,8 @@ def test_strays_are_ignored_and_do_not_stretch_the_wait(host):
                 read("'a'", a=[[(10, stray), (20, kiss), (30, b"?"), (40, late)]]),
                 (GIVEN, 1040, "a"),
             ),
-            (read("'a'", a=[[(n, stray) for n in range(0, 5000, 100)]]), (SILENT, 3000, "aaa")),
-            (read("'a'", a=[[(0, kiss)], GOOD]), (GIVEN, 2000, "aa")),
+            (read("'a'", a=[[(n, stray) for n in range(0, 5000, 100)]]), (SILENT, 5000, "aaa")),
+            (read("'a'", a=[[(0, kiss)], GOOD]), (GIVEN, 3000, "aa")),
         ],
         WORLD,
     )
@@ -90,48 +104,103 @@ def test_each_host_gets_its_tries(host):
     refusal = "a: unsynchronised, stratum 2"
     host.check(
         [
-            (read("'a'", a=[]), (SILENT, 3000, "aaa")),
-            (read("'a'", 2**30 - 500, a=[]), (SILENT, 3000, "aaa")),
-            (read("'b', 'a', timeout_ms=7, tries=2", a=[], b=[]), (SILENT, 28, "bbaa")),
-            (read("'a'", a=[[], bad, GOOD]), (GIVEN, 2000, "aaa")),
-            (read("'a'", a=[[(1001, reply())]]), (SILENT, 3000, "aaa")),
+            (read("'a'", a=[]), (SILENT, 5000, "aaa")),  # They are 2 s apart.
+            (read("'a'", 500, a=[]), (SILENT, 5000, "aaa")),
+            (read("'a', timeout_ms=3000", a=[]), (SILENT, 9000, "aaa")),
+            (read("'b', 'a', timeout_ms=7, tries=2", a=[], b=[]), (SILENT, 4014, "bbaa")),
+            (read("'a'", a=[[], [], GOOD]), (GIVEN, 5000, "aaa")),
+            (read("'a'", a=[[(1001, reply())]]), (SILENT, 5000, "aaa")),
             (read("'a', 'b'", a=[GOOD], b=[GOOD]), (GIVEN, 1000, "a")),
-            (read("'a', 'b'", a=[bad] * 3, b=[GOOD]), (GIVEN, 1000, "aaab")),
-            (read("'a', 'b'", a=[bad], b=[]), (refusal, 5000, "aaabbb")),
+            (read("'a'", a=[bad, GOOD]), (refusal, 0, "a")),
+            (read("'a', 'b'", a=[bad] * 3, b=[GOOD]), (GIVEN, 1000, "ab")),
+            (read("'a', 'b'", a=[bad], b=[]), (refusal, 5000, "abbb")),
             (read("'b', 'a', tries=1", a=[bad], b=[kiss]), (refusal, 0, "ba")),
             (read("'a', 'b'", a=[kiss, GOOD], b=[GOOD]), (GIVEN, 1000, "ab")),
             (read("'a', 'a'", a=[kiss, GOOD]), ("a: kiss-o'-death b'RATE'", 0, "a")),
             (read("'a', 'b'", b=[GOOD]), (GIVEN, 1000, "b")),
-            (read("'b', 'a'", a=[]), (SILENT, 3000, "aaa")),
-            (read("'a', 'b'", a=[]), ((-2, "cannot look up b"), 3000, "aaa")),
-            # A kiss lasts for one call.
-            (f"read(kept, {{'a': [{kiss}]}})[2]", "a"),
-            (f"read(kept, {{'a': [{GOOD}]}})", (GIVEN, 1000, "a")),
-        ],
-        WORLD + "kept = NtpClock('a')",
-    )
-
-
-def test_a_failing_network_leaves_no_socket_open(host):
-    down = "OSError(errno.EHOSTUNREACH, '')"
-    host.check(
-        [
-            (f"read(NtpClock('a'), {{'a': [{down}, {GOOD}]}})", (GIVEN, 1000, "aa")),
-            (
-                f"read(NtpClock('a'), {{'a': [{down}] * 3}})",
-                (("EHOSTUNREACH", "no reply from a"), 0, "aaa"),
-            ),
-            ("read(NtpClock('a'), {'a': [KeyboardInterrupt()]})", ("interrupted", 0, "a")),
-            ("setattr(network, 'exhausted', True)", None),
-            (read("'a'", a=[GOOD]), (("ENOMEM", "no reply from a"), 0, "")),
+            (read("'b', 'a'", a=[]), (SILENT, 5000, "aaa")),
+            (read("'a', 'b'", a=[]), (UNKNOWN, 5000, "aaa")),
         ],
         WORLD,
     )
 
 
+def again(after_ms, **hosts):
+    return f"read(kept, {hosts}, {after_ms})"
+
+
+def test_a_host_is_left_alone_between_calls_too(host):
+    bad, rate = [(0, reply(leap=3))], [(0, reply(stratum=0, code=b"RATE"))]
+    refusal, kissed = "a: unsynchronised, stratum 2", "a: kiss-o'-death b'RATE'"
+    host.check(
+        [
+            (again(0, a=[bad]), (refusal, 0, "a")),
+            (again(500, a=[GOOD]), (GIVEN, 2500, "a")),
+            (again(1000, a=[rate]), (kissed, 0, "a")),
+            (again(63_999, a=[GOOD]), (kissed, 0, "")),
+            (again(1, a=[rate]), (kissed, 0, "a")),
+            (again(127_999, a=[GOOD]), (kissed, 0, "")),
+            (again(1, a=[GOOD]), (GIVEN, 1000, "a")),
+            (again(1000, a=[rate]), (kissed, 0, "a")),
+            (again(64_000, a=[GOOD]), (GIVEN, 1000, "a")),
+        ],
+        WORLD + "kept = NtpClock('a')",
+    )
+
+
+def test_an_address_that_denies_us_is_never_asked_again_but_others_in_its_pool_are(host):
+    deny, denied = [(0, reply(stratum=0, code=b"DENY"))], "pool: kiss-o'-death b'DENY'"
+    host.check(
+        [
+            (again(0, a=[deny]), (denied, 0, "a")),
+            (again(2000, a=[GOOD], b=[GOOD]), (GIVEN, 1000, "b")),
+            (again(2000, a=[GOOD], b=[deny]), (denied, 0, "b")),
+            (again(10**9, a=[GOOD], b=[GOOD]), (denied, 0, "")),
+        ],
+        WORLD + "kept = NtpClock('pool'); network.pools['pool'] = 'ab'",
+    )
+
+
+def test_an_ipv6_answer_that_has_no_address_as_on_esp32(host):
+    host.check(
+        [
+            (read("'six', 'a'", a=[GOOD]), (GIVEN, 1000, "a")),
+            (read("'both'", a=[GOOD]), (GIVEN, 1000, "a")),
+            (read("'six'"), (("EHOSTUNREACH", "six has no IPv4 address"), 0, "")),
+        ],
+        WORLD + "network.pools = {'six': [None], 'both': [None, 'a']}",
+    )
+
+
+def test_a_failing_network_is_named_and_leaves_no_socket_open(host):
+    down = "OSError(errno.EHOSTUNREACH, '')"
+    host.check(
+        [
+            (f"read(NtpClock('a'), {{'a': [{down}, {GOOD}]}})", (GIVEN, 1000, "a")),
+            (
+                f"read(NtpClock('a'), {{'a': [{down}] * 3}})",
+                (("EHOSTUNREACH", "cannot send to a: the network may be down"), 0, ""),
+            ),
+            ("read(NtpClock('a'), {'a': [KeyboardInterrupt()]})", ("interrupted", 0, "")),
+            ("setattr(network, 'exhausted', True)", None),
+            (read("'a'", a=[GOOD]), (("ENOMEM", "cannot send to a: no socket is free"), 0, "")),
+        ],
+        WORLD,
+    )
+
+
+def test_ctrl_c_during_the_wait_closes_the_socket(host):
+    interrupt = """
+def sleep_ms(ms):
+    raise KeyboardInterrupt
+sys.modules["leap_clock"]._sleep_ms = sleep_ms
+"""
+    host.check([(read("'a'", a=[]), ("interrupted", 0, "a"))], WORLD + interrupt)
+
+
 def test_a_port_with_no_randomness_still_varies_its_stamps(host):
     calls = [
-        (read("'a'", a=[[], [], GOOD]), (GIVEN, 3000, "aaa")),
+        (read("'a'", a=[[], [], GOOD]), (GIVEN, 5000, "aaa")),
         ("len(set(network.stamps))", 3),
     ]
     host.check(calls, WORLD + "leap_ntp.os = object()")
@@ -167,15 +236,6 @@ def test_bad_arguments_are_named_and_the_advice_works(host):
     assert host.check(cases, WORLD) == 35
 
 
-def test_on_a_pico_without_and_with_a_network(pico):
-    setup = "from leap_ntp import NtpClock; ntp = NtpClock('a.invalid', 'b', timeout_ms=20)\n"
-    pico.check([("ntp.read()", Raises(OSError, "no socket module"))], setup)
-    pico.check(
-        [
-            ("ntp.read()", time_tuple(datetime(2026, 12, 21, 10, 11, 12))),
-            ("setattr(socket, 'seconds', None)", None),
-            ("ntp.read()", Raises(OSError, "ETIMEDOUT: no reply from b")),
-            ("socket.requests", 4),
-        ],
-        setup + script("network") + "import socket",
-    )
+def test_on_a_pico_with_no_network(pico):
+    setup = "from leap_ntp import NtpClock"
+    pico.check([("NtpClock('a').read()", Raises(OSError, "no socket module"))], setup)

@@ -4,7 +4,6 @@ import os
 
 from firmware import boards, build, debian, pico2, sources
 from firmware.steps import BUILD, program
-from tests.shared import lwip
 
 UNIX = BUILD / "unix/micropython"
 FROZEN = BUILD / "RPI_PICO/firmware.uf2"
@@ -30,6 +29,8 @@ def build_pico2():
 
 
 if __name__ == "__main__":
+    from tests.shared.lwip import image as lwip  # That package imports this module.
+
     with program():
         pico = boards.find("RPI_PICO")
         tree = sources.prepare(pico)

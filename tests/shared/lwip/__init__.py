@@ -1,15 +1,18 @@
 """An emulated Pico with real lwIP, and a network for it that stays in the emulator's process.
 
-    with emulator.boot(IMAGE, MODEL) as device:
+    with boot() as device:
         device.run(CONNECT, "import socket; print(socket.getaddrinfo('pool.ntp.org', 123))")
 
 A host's name chooses how it behaves: see servers.py. On the board, `network.WLAN` is the stand-in
 in board/wlan.c, and board/witness.py gives the true time and the requests that were made.
 """
 
-from .image import IMAGE, build, missing
+import pytest
 
-__all__ = ["CONNECT", "IMAGE", "MODEL", "MODEL_WITH_DS3231", "build", "missing"]
+from firmware import emulator
+from tests.shared import images
+
+from .image import IMAGE, missing
 
 MODEL = "tests.shared.lwip.models:PICO"
 MODEL_WITH_DS3231 = "tests.shared.lwip.models:PICO_WITH_DS3231"
@@ -21,3 +24,9 @@ network.WLAN().active(True)
 network.WLAN().connect("name", "key")
 del network
 """
+
+
+def boot(model=MODEL):
+    if reason := missing(images.SOURCE):
+        pytest.skip(reason)
+    return emulator.boot(IMAGE, model)

@@ -14,6 +14,7 @@ from rp2040py.utils.fifo import FIFO
 
 from firmware.pico import QUIET
 from tests.shared.chips import EmulatedDS3231
+from tests.shared.rtc_habit import TicksAtOnce
 
 from .packets import Datagram, Query
 from .servers import Servers
@@ -136,5 +137,5 @@ class IdleUsb:
         rp2040.usb_ctrl.read_delay_microseconds = 20_000
 
 
-PICO = replace(QUIET, extras=(*QUIET.extras, IdleUsb, Network))
+PICO = replace(QUIET, extras=(*QUIET.extras, IdleUsb, Network, TicksAtOnce))
 PICO_WITH_DS3231 = replace(PICO, extras=(*PICO.extras, EmulatedDS3231))
