@@ -5,6 +5,7 @@ A clock has read(), which returns a time tuple, and most have write(t).
 """
 
 import sys
+import time
 
 import leap as _leap
 
@@ -21,14 +22,9 @@ try:
 except ImportError:  # CPython
     const = lambda value: value
 
-try:
-    from time import sleep_ms as _sleep_ms  # type: ignore[attr-defined]
-    from time import ticks_ms as _ticks_ms  # type: ignore[attr-defined]
-except ImportError:  # CPython
-    import time as _cpython
-
-    _sleep_ms = lambda ms: _cpython.sleep(ms / 1000)
-    _ticks_ms = lambda: _cpython.monotonic_ns() // 1_000_000
+# CPython has neither of these.
+_sleep_ms = getattr(time, "sleep_ms", lambda ms: time.sleep(ms / 1000))
+_ticks_ms = getattr(time, "ticks_ms", lambda: time.monotonic_ns() // 1_000_000)
 
 if False:  # For type checkers; the compiler drops it.
     from collections.abc import Generator, Sequence
@@ -67,7 +63,7 @@ def _check_device(name: str, device: object, method: str, wanted: str) -> None:
 
 def _since(ticks: int) -> int:
     """Return the milliseconds since then. Unlike ticks_diff(), it is right for a whole wrap."""
-    return (_ticks_ms() - ticks) & _LAST_TICK  # type: ignore[no-any-return]
+    return (_ticks_ms() - ticks) & _LAST_TICK
 
 
 def _finish(steps: "_Steps[_T]") -> "_T":
