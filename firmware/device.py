@@ -5,10 +5,11 @@ import os
 import posixpath
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from serial.tools import list_ports
@@ -171,27 +172,26 @@ class Device:
 
     @contextmanager
     def keeping_time(self) -> Iterator[None]:
-        """Set the RTC right afterwards: to UTC, or to the time zone that it was keeping."""
+        """Afterwards, put back the RTC's own time plus the time that has passed."""
         read = "import machine, sys; print((sys.platform, machine.RTC().datetime()))"
         platform, before = ast.literal_eval(self.mpremote("exec", read, limit=GREETING_LIMIT))
-        zone = _zone_of(before)
+        started = time.time()  # Unlike monotonic(), this goes on while the host sleeps.
         try:
             yield
         finally:
-            # The host is asked for the time before the wait for the board to settle.
-            now = datetime.now(zone) + timedelta(seconds=self._settle)
-            weekday = now.isoweekday() if platform in MONDAY_IS_1 else now.weekday()
-            rtc = (*now.timetuple()[:3], weekday, *now.timetuple()[3:6], 0)
+            # The write comes after the wait for the board to settle.
+            rtc = _later(before, time.time() - started + self._settle, platform)
             write = f"import machine; machine.RTC().datetime({rtc})"
             self.mpremote("exec", write, limit=GREETING_LIMIT)
 
 
-def _zone_of(rtc: tuple[int, ...]) -> timezone:
-    """Return the zone in which this RTC reading is about now, or else UTC."""
+def _later(rtc: tuple[int, ...], seconds: float, platform: str) -> tuple[int, ...]:
+    """Return an RTC tuple so much later, or the same one if it is not a date."""
     try:
-        shown = datetime(rtc[0], rtc[1], rtc[2], rtc[4], rtc[5], rtc[6], tzinfo=timezone.utc)
+        shown = datetime(rtc[0], rtc[1], rtc[2], rtc[4], rtc[5], rtc[6])
     except ValueError:
-        return timezone.utc
-    quarter = timedelta(minutes=15)
-    offset = round((shown - datetime.now(timezone.utc)) / quarter) * quarter
-    return timezone(offset) if abs(offset) <= timedelta(hours=14) else timezone.utc
+        return rtc
+    # On average, half of the second that it showed was over.
+    now = shown + timedelta(seconds=round(seconds + 0.5))
+    weekday = now.isoweekday() if platform in MONDAY_IS_1 else now.weekday()
+    return now.year, now.month, now.day, weekday, now.hour, now.minute, now.second, 0

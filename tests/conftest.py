@@ -67,7 +67,7 @@ def pytest_sessionstart(session):
     config = session.config
     if config.getoption("board") is None:
         return
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Still put the clock right.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Still put the clock back.
     try:
         with ExitStack() as stack:
             device = Device(choose_port(config.getoption("board")))
@@ -85,7 +85,7 @@ def pytest_sessionfinish(session):
         try:
             session.config.stash[CLEAN_UP].close()
         except Failure as failure:
-            session.config.stash[REPORT] += f"\nerror: its clock was NOT put right: {failure}"
+            session.config.stash[REPORT] += f"\nerror: its clock was NOT put back: {failure}"
             session.exitstatus = 1
 
 

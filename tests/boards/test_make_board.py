@@ -25,11 +25,10 @@ print(([(entry[0], os.stat(entry[0])[6]) for entry in os.ilistdir()], machine.RT
 ONE = {"PYTEST_ADDOPTS": "-k gmtime_gives"}
 
 
-def state(device, hours_east=0):
-    """Return the board's files, having checked that its clock is right."""
+def state(device, start=datetime(2021, 1, 1)):
+    """Return the board's files, having checked that its clock has run on from the start."""
     files, rtc = ast.literal_eval(device.run(STATE))
-    shown = datetime(*rtc[:3], *rtc[4:7], tzinfo=timezone(timedelta(hours=hours_east)))
-    assert abs(shown - datetime.now(timezone.utc)) < timedelta(minutes=2)
+    assert timedelta(0) < datetime(*rtc[:3], *rtc[4:7]) - start < timedelta(minutes=4)
     return files
 
 
@@ -38,11 +37,11 @@ def test_make_run_on_the_emulator():
     assert make("run").endswith("On the emulated RP2040:\n" + EXAMPLE)
 
 
-def test_make_run_on_a_port_leaves_local_time_as_local_time(pico):
-    local = (datetime.now(timezone.utc) + timedelta(hours=5.5)).timetuple()[:6]
-    pico.run(f"import leap_rtc; leap_rtc.BoardClock().write({local})")
+def test_make_run_on_a_port_leaves_a_slow_clock_no_slower(pico):
+    slow = datetime.now(timezone.utc).replace(tzinfo=None, microsecond=0) - timedelta(minutes=9)
+    pico.run(f"import leap_rtc; leap_rtc.BoardClock().write({slow.timetuple()[:6]})")
     assert make("run", PORT=pico.device.port).endswith(EXAMPLE)
-    assert state(pico.device, 5.5) == []
+    assert state(pico.device, slow) == []
 
 
 @pytest.mark.firmware
@@ -80,7 +79,7 @@ def test_test_board_with_leap_absent(bare_pico):
     assert state(bare_pico) == [("data.txt", 4)]
 
 
-def test_test_board_fails_a_wrong_installed_copy_and_still_sets_the_clock(bare_pico):
+def test_test_board_fails_a_wrong_installed_copy_and_still_puts_the_clock_back(bare_pico):
     wrong = "UNIX = 0\nto_rtc = from_rtc = to_seconds = lambda *_: 1 // 0"
     bare_pico.run(f"with open('leap.py', 'w') as file: file.write({wrong!r})")
     output = make("test-board", PORT=bare_pico.port, env=ONE, fails=True)
@@ -90,14 +89,22 @@ def test_test_board_fails_a_wrong_installed_copy_and_still_sets_the_clock(bare_p
 
 
 @pytest.mark.parametrize(
-    ("port", "monday"), [("rp2", 0), ("esp32", 0), ("pyboard", 1), ("renesas-ra", 1)]
+    ("port", "before", "after"),
+    [
+        ("rp2", (2021, 1, 1, 4, 0, 0, 0, 0), (2021, 1, 1, 4, 0, 1, 43, 0)),
+        ("esp32", (2026, 12, 20, 6, 23, 59, 0, 5000), (2026, 12, 21, 0, 0, 0, 43, 0)),
+        # Monday is 1 on these.
+        ("pyboard", (2026, 12, 20, 7, 23, 59, 0, 255), (2026, 12, 21, 1, 0, 0, 43, 0)),
+        ("renesas-ra", (2026, 12, 20, 7, 23, 59, 0, 0), (2026, 12, 21, 1, 0, 0, 43, 0)),
+        ("rp2", (2023, 2, 30, 0, 1, 2, 3, 0), (2023, 2, 30, 0, 1, 2, 3, 0)),
+    ],
 )
-def test_the_clock_is_put_back_with_the_ports_own_weekday(port, monday, monkeypatch):
+def test_the_clock_gets_its_own_time_back_even_after_a_failure(port, before, after, monkeypatch):
     written = []
 
     def mpremote(self, command, script, limit):
         printed = []
-        rtc = SimpleNamespace(datetime=lambda *new: written.extend(new) or (2021, 1, 1, *[0] * 5))
+        rtc = SimpleNamespace(datetime=lambda *new: written.extend(new) or before)
         modules = {
             "machine": SimpleNamespace(RTC=lambda: rtc),
             "sys": SimpleNamespace(platform=port),
@@ -107,10 +114,11 @@ def test_the_clock_is_put_back_with_the_ports_own_weekday(port, monday, monkeypa
         return "".join(map(repr, printed))
 
     monkeypatch.setattr(Device, "mpremote", mpremote)
-    with Device("stand-in").keeping_time():
-        pass
-    ((year, month, day, weekday, *_),) = written
-    assert weekday == datetime(year, month, day).weekday() + monday
+    # With the 2 s that a board takes to settle, the write comes 102.4 s after the read.
+    monkeypatch.setattr(devices, "time", SimpleNamespace(time=iter([500, 600.4]).__next__))
+    with pytest.raises(KeyboardInterrupt), Device("stand-in").keeping_time():
+        raise KeyboardInterrupt
+    assert written == [after]
 
 
 def test_an_unplugged_board(tmp_path):

@@ -127,5 +127,7 @@ def test_links_lead_somewhere():
     for page, link in links:
         path, _, anchor = link.partition("#")
         text = (page.parent / (path or page.name)).read_text()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text.lower(), link
+        headings = re.findall(r"^#+ (.*)", text.lower(), re.M)
+        anchors = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+        assert not anchor or anchor in anchors, link
     assert links
