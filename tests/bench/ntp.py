@@ -8,7 +8,7 @@ from firmware import pages
 from tests.shared import chrony, images
 from tests.shared.targets import Interpreter
 
-COUNT = 20  # Each read takes a second.
+COUNT = 20  # Each read takes two seconds.
 
 _READ = """
 import time

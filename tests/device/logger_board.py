@@ -35,6 +35,11 @@ class Board(Machine):
 
     first_lightsleep = None
 
+    def __init__(self):
+        super().__init__()
+        for name in ("Pin", "I2C", "ticks_ms", "ticks_diff", "sleep_ms", "lightsleep"):
+            setattr(self, name, getattr(self, name))  # MicroPython 1.25 cannot import a method.
+
     def Pin(self, number):
         return number
 

@@ -1,8 +1,12 @@
 """Give leap a `time` whose time passes only in waits, and whose ticks wrap. Run this first."""
 
+import gc
 import sys
 
 MILLION = 1_000_000
+
+if sys.implementation.name == "micropython":
+    gc.threshold(MILLION)  # Its allocator slows to a crawl as a large heap fills.
 
 
 class World:

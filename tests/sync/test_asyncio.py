@@ -79,8 +79,8 @@ import machine, witness
 from leap_rtc import DS3231, BoardClock
 
 def error_ms(clock):
+    time.sleep_ms((960 - witness.true_ms()) % 1000)
     shown = clock.read()
-    time.sleep_ms(max(0, 960 - witness.true_ms() % 1000))
     while (new := clock.read()) == shown:
         time.sleep_ms(2)
     return leap.to_seconds(new, leap.UNIX) * 1000 - witness.true_ms()
