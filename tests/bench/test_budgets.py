@@ -8,6 +8,7 @@ import pytest
 import leap
 import leap_cron
 import leap_rtc
+import leap_sync
 import leap_text
 import leap_tz
 from firmware import pages
@@ -26,10 +27,11 @@ MPY_BYTES = {
     "_leap_iso": 2850,
     "_leap_typed": 900,
     "leap": 3400,
-    "leap_clock": 1500,
+    "leap_clock": 1750,
     "leap_cron": 2800,
-    "leap_ntp": 2350,
-    "leap_rtc": 3850,
+    "leap_ntp": 3100,
+    "leap_rtc": 4000,
+    "leap_sync": 3100,
     "leap_text": 4850,
     "leap_tz": 3850,
     "leap_zones": 10400,
@@ -85,9 +87,14 @@ def test_the_benchmark_runs_every_public_function(pico):
         )
     assert len(costs) == len(calls.CALLS)
     pico.check([("os.listdir()", [])], "import os")
-    for owner in (leap, leap_text, leap_tz.Zone, leap_rtc.DS3231, leap_cron.Cron):
+    classes = leap_tz.Zone, leap_rtc.DS3231, leap_cron.Cron, leap_sync.SyncedClock
+    for owner in (leap, leap_text, *classes):
         for name, _ in inspect.getmembers(owner, inspect.isfunction):
-            if not name.startswith("_") and name != "const":
+            if not name.startswith("_") and name not in (
+                "const",
+                "sync",
+                "run",
+            ):  # These wait.
                 assert any(re.search(rf"[`.]{name}`", title) for title in costs), name
 
 

@@ -8,10 +8,11 @@ import shlex
 
 import pytest
 
+from firmware import emulator
 from firmware.package import MODULES
 from firmware.steps import ROOT
 from leap_rtc import ClockError
-from tests.shared import lwip
+from tests.shared import images, lwip
 from tests.shared.make import run
 from tests.shared.targets import script
 
@@ -59,8 +60,12 @@ def examples(page):
 def test_examples_on_the_emulator(name):
     found = examples(PAGES[name])
     calls = "\n".join(f"example({source!r}, {mode!r})" for source, mode, _ in found)
-    with lwip.boot(lwip.MODEL_WITH_DS3231) as device:
-        printed = device.run(lwip.CONNECT, script("repl"), calls).split("<end>\n")[:-1]
+    if name == "README.md":  # It shows an RTC that does not tick as it is set, and says so.
+        board, connect = emulator.boot(images.FROZEN), "pass"
+    else:
+        board, connect = lwip.boot(lwip.MODEL_WITH_DS3231), lwip.CONNECT
+    with board as device:
+        printed = device.run(connect, script("repl"), calls).split("<end>\n")[:-1]
     sources = [source for source, _, _ in found]
     assert list(zip(sources, printed)) == [(source, shown) for source, _, shown in found]
 
