@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: MIT
-"""Find the next run of a crontab schedule, such as "0 7 * * mon-fri", on a zone's wall clock.
+"""Find the runs of a crontab schedule, such as "0 7 * * mon-fri", on a zone's wall clock."""
 
-Times are counted in seconds from the start of the day that was asked about, to stay small ints.
-"""
+# Times are counted in seconds from the start of the day that was asked about, to stay small ints.
+# That day's number is the `epoch`. A search's `step` is 1 to go forwards, and -1 to go back.
 
 from _leap_typed import _setting
 from leap import (
@@ -22,9 +22,8 @@ except ImportError:  # CPython
     const = lambda value: value
 
 if False:  # For type checkers; the compiler drops it.
-    from collections.abc import Sequence
-
     from _leap_typed import _Text
+    from leap import _Ints
     from leap_tz import Zone
 
 # Places in a time tuple.
@@ -33,7 +32,8 @@ _MONTH = const(1)
 _DAY = const(2)
 
 _LONGEST_SCHEDULE = const(256)
-_DAY_MINUTES = const(24 * 60)
+_SECONDS_IN_DAY = const(86400)
+_NEAR = const(2 * _SECONDS_IN_DAY)  # Twice the most that the clocks change by.
 _SUNDAY = const(7)  # As well as 0.
 _SATURDAY_FROM_SUNDAY = const(6)  # The weekday of day 0, as cron counts.
 _LEAP_YEAR = const(2000)
@@ -57,16 +57,16 @@ _NICKNAMES = const(
 
 
 def _fields(text: "_Text") -> list[str]:
-    """Return a schedule's five fields in lower case, from the text of a setting."""
+    """Return a schedule's six fields in lower case, from the text of a setting."""
     text = _setting("text", text, "a str such as '0 7 * * *'", _LONGEST_SCHEDULE)
     text = text.lower().replace(", ", ",")
     fields = dict(_NICKNAMES).get(text, text).split()
-    if len(fields) != 5:
+    if len(fields) not in (5, 6):
         raise ValueError(
-            "text must be 5 fields (minute hour day month weekday), or @hourly, @daily, @weekly, "
-            "@monthly or @yearly, not %r" % text
+            "text must be 5 fields (minute hour day month weekday), 6 with the second first, or "
+            "@hourly, @daily, @weekly, @monthly or @yearly, not %r" % text
         )
-    return fields
+    return ["0"] + fields if len(fields) == 5 else fields
 
 
 def _number(word: str, field: str, low: int, high: int, names: str = "") -> int:
@@ -81,7 +81,8 @@ def _number(word: str, field: str, low: int, high: int, names: str = "") -> int:
 
 def _values(text: str, field: str, low: int, high: int, names: str = "") -> list[int]:
     """Return, in order, the values of a list whose items are *, a or a-b, with or without /n."""
-    values: set[int] = set()
+    values = set()
+    size = 7 if field == "weekday" else high - low + 1  # Sunday has two numbers.
     for item in text.split(","):
         span, *step = item.split("/", 1)
         first, last = low, high
@@ -92,28 +93,52 @@ def _values(text: str, field: str, low: int, high: int, names: str = "") -> list
                 last = _number(end[0], field, low, high, names)
             elif not step:
                 last = first
-        if field == "weekday" and first and not last:  # As in sat-sun.
-            last = _SUNDAY
-        if first > last:
-            raise ValueError(
-                "%s %s runs backwards: split it into %s-%s,%s-%s"
-                % (field, span, first, high, low, last)
-            )
+        if last < first:  # It wraps, as in 22-2 or fri-mon.
+            last += size
         every = _number(step[0], field + " step", 1, high - low + 1) if step else 1
-        values.update(range(first, last + 1, every))
+        for value in range(first, last + 1, every):
+            values.add((value - low) % size + low)
     return sorted(values)
 
 
+def _find_time(clock: list[list[int]], start: int, step: int) -> "int | None":
+    """Return the first second of a day that matches. The clock's values are in search order."""
+    hours, minutes, seconds = clock
+    last_second = seconds[-1]
+    last_in_hour = minutes[-1] * 60 + last_second
+    for hour in hours:
+        in_hour = start - hour * 3600
+        if (last_in_hour - in_hour) * step >= 0:
+            for minute in minutes:
+                in_minute = in_hour - minute * 60
+                if (last_second - in_minute) * step >= 0:
+                    for second in seconds:
+                        if (second - in_minute) * step >= 0:
+                            return hour * 3600 + minute * 60 + second
+    return None
+
+
+def _check_zone(zone: "Zone") -> None:
+    if not hasattr(zone, "next_change") or isinstance(zone, type):
+        raise _wrong_type("zone", "a Zone, from leap_zones.zone(name)", zone)
+
+
+def _check_search(zone: "Zone", reached: int) -> None:
+    if abs(reached) // _SECONDS_IN_DAY > _CYCLE_DAYS:
+        raise ValueError("the schedule never runs: zone %r skips all its times" % zone)
+
+
 class Cron:
-    """The five fields of crontab(5), or a nickname such as "@daily"."""
+    """The five fields of crontab(5), six with the second first, or a nickname such as "@daily"."""
 
     def __init__(self, text: "_Text") -> None:
-        minute, hour, day, month, weekday = _fields(text)
-        self._minutes = _values(minute, "minute", 0, 59)
-        self._hours = _values(hour, "hour", 0, 23)
+        second, minute, hour, day, month, weekday = _fields(text)
+        seconds = _values(second, "second", 0, 59)
+        minutes = _values(minute, "minute", 0, 59)
+        self._clock = [_values(hour, "hour", 0, 23), minutes, seconds]
         self._days = _values(day, "day", 1, 31)
         self._months = _values(month, "month", 1, 12, _MONTHS)
-        self._weekdays = [n % _SUNDAY for n in _values(weekday, "weekday", 0, _SUNDAY, _WEEKDAYS)]
+        self._weekdays = _values(weekday, "weekday", 0, _SUNDAY, _WEEKDAYS)
         self._fixed_time = not (minute.startswith("*") or hour.startswith("*"))
         self._either_day = not (day.startswith("*") or weekday.startswith("*"))
         self._every_day = day == month == weekday == "*"
@@ -122,78 +147,114 @@ class Cron:
         if self._days[0] > longest and not self._either_day:
             raise ValueError("day %s never comes in month %s" % (day, month))
 
-    def _first_minute(self, earliest: int) -> "int | None":
-        """Return the first minute of a day that matches, from the earliest on."""
-        last_minute = self._minutes[-1]
-        for hour in self._hours:
-            wanted = earliest - hour * 60
-            if last_minute >= wanted:
-                for minute in self._minutes:
-                    if minute >= wanted:
-                        return hour * 60 + minute
-        return None
+    # On the clock's face. Each of these searches from its start, which may itself match.
 
-    def _first_day(self, days: int) -> int:
-        """Return the first day number that matches, from this one on."""
+    def _find_day(self, days: int, step: int) -> int:
         year, month, day = from_days(days)
+        length = leap_mday(year, month)
         month_days, weekdays, either_day = self._days, self._weekdays, self._either_day
         while True:
-            next_month = days + leap_mday(year, month) - day + 1
+            beyond = days - day + (length + 1 if step > 0 else 0)  # In the month after, or before.
             if (month - 1) % 12 + 1 in self._months:
-                while days < next_month:
+                while days != beyond:
                     if day in month_days:
                         if either_day or (days + _SATURDAY_FROM_SUNDAY) % 7 in weekdays:
                             return days
                     elif either_day and (days + _SATURDAY_FROM_SUNDAY) % 7 in weekdays:
                         return days
-                    days += 1
-                    day += 1
-            days, month, day = next_month, month + 1, 1  # leap_mday() carries it into the year.
+                    days += step
+                    day += step
+            month += step  # leap_mday() carries it into the year.
+            length = leap_mday(year, month)
+            days, day = beyond, 1 if step > 0 else length
 
-    def _first_run(self, epoch: int, start: int) -> int:
-        """Return the first time on the clock's face that matches, from the start on."""
-        start = (start + 59) // 60
-        today = epoch + start // _DAY_MINUTES
-        minute = self._first_minute(start % _DAY_MINUTES)
-        days = today + 1 if minute is None else today
+    def _find(self, epoch: int, start: int, step: int) -> int:
+        clock = self._clock if step > 0 else [values[::-1] for values in self._clock]
+        today = epoch + start // _SECONDS_IN_DAY
+        time = _find_time(clock, start % _SECONDS_IN_DAY, step)
+        days = today + step if time is None else today
         if not self._every_day:
-            days = self._first_day(days)
-        if minute is None or days != today:
-            minute = self._hours[0] * 60 + self._minutes[0]
-        return ((days - epoch) * _DAY_MINUTES + minute) * 60
+            days = self._find_day(days, step)
+        if time is None or days != today:
+            hours, minutes, seconds = clock
+            time = hours[0] * 3600 + minutes[0] * 60 + seconds[0]
+        return (days - epoch) * _SECONDS_IN_DAY + time
 
-    def _run_in_zone(self, epoch: int, now: int, utc: "Sequence[int]", zone: "Zone") -> int:
-        """Return the first run after now, which is the time tuple `utc`."""
+    # In a zone. `now` and `utc` are the same time, and `start` and `run` are on the wall clock.
+
+    def _once(self, epoch: int, now: int, utc: "_Ints", zone: "Zone", step: int) -> int:
+        """Find a fixed time. It runs once, as soon as the wall clock reaches it or jumps it."""
         offset = zone.offset(utc)
-        start = now + offset + 1  # This and `run` are on the wall clock.
-        if self._fixed_time:
-            yesterday = from_seconds(now - _DAY_MINUTES * 60, epoch)
-            old_offset = zone.offset(yesterday)
-            if old_offset > offset and (change := zone.next_change(yesterday)):
-                # The clock has just gone back, and the times that it repeats have had their runs.
-                start = max(start, to_seconds(change, epoch) + old_offset)
-        run = self._first_run(epoch, start)
+        start = now + offset + 1  # The earliest time that the wall clock has not yet reached.
+        yesterday = from_seconds(now - _SECONDS_IN_DAY, epoch)
+        old_offset = zone.offset(yesterday)
+        if old_offset > offset and (change := zone.next_change(yesterday)):  # It has gone back.
+            start = max(start, to_seconds(change, epoch) + old_offset)
+        if step > 0:
+            run = self._find(epoch, start, step)
+        else:  # Go back to before the run, and come up to it from there.
+            run = self._find(epoch, start - 1, step)
+            now = run - _NEAR
+            utc = from_seconds(now, epoch)
+            offset = zone.offset(utc)
+        while change := zone.next_change(utc):
+            changes_at = to_seconds(change, epoch)
+            if run - offset < changes_at:
+                break
+            now, utc, offset = changes_at, change, zone.offset(change)
+        return max(run - offset, now)
+
+    def _next_shown(self, epoch: int, now: int, utc: "_Ints", zone: "Zone") -> int:
+        """Return the next time at which the wall clock shows a match."""
+        offset = zone.offset(utc)
+        start = now + offset + 1
+        run = self._find(epoch, start, 1)
         while change := zone.next_change(utc):
             changes_at = to_seconds(change, epoch)
             if run - offset < changes_at:
                 break
             utc, offset = change, zone.offset(change)
             resumes = changes_at + offset
-            if self._fixed_time:
-                run = max(run, resumes)  # A skipped run happens at the change.
-            elif not start <= resumes <= run:
+            if not start <= resumes <= run:
                 # The clock went back over times that we did not search, or skipped the run.
-                if changes_at // (_DAY_MINUTES * 60) > _CYCLE_DAYS:
-                    raise ValueError("the schedule never runs: zone %r skips all its times" % zone)
-                start, run = resumes, self._first_run(epoch, resumes)
+                _check_search(zone, changes_at)
+                start, run = resumes, self._find(epoch, resumes, 1)
         return run - offset
 
-    def next(self, utc: "Sequence[int]", zone: "Zone | None" = None) -> tuple[int, ...]:
+    def _last_shown(self, epoch: int, now: int, zone: "Zone") -> int:
+        """Return the last time at which the wall clock showed a match."""
+        while True:
+            _check_search(zone, now)
+            # A zone looks only forwards. So take the last two days, and their last change if any.
+            since = now - _NEAR
+            utc = from_seconds(since, epoch)
+            while (change := zone.next_change(utc)) and to_seconds(change, epoch) <= now:
+                since, utc = to_seconds(change, epoch), change
+            offset = zone.offset(utc)
+            found = self._find(epoch, now + offset, -1) - offset
+            if found >= since:
+                return found
+            # After two days with no change, only the changes beside the match can matter.
+            now = since - 1 if since > now - _NEAR else min(since - 1, found + _SECONDS_IN_DAY)
+
+    def next(self, utc: "_Ints", zone: "Zone | None" = None) -> tuple[int, ...]:
         """Return the UTC time of the first run after `utc`, with the schedule in that zone."""
         now = _second_of_day(utc, "utc")
         epoch = to_days(utc[_YEAR], utc[_MONTH], utc[_DAY])
         if zone is None:
-            return from_seconds(self._first_run(epoch, now + 1), epoch)
-        if not hasattr(zone, "next_change") or isinstance(zone, type):
-            raise _wrong_type("zone", "a Zone, from leap_zones.zone(name)", zone)
-        return from_seconds(self._run_in_zone(epoch, now, utc, zone), epoch)
+            return from_seconds(self._find(epoch, now + 1, 1), epoch)
+        _check_zone(zone)
+        if self._fixed_time:
+            return from_seconds(self._once(epoch, now, utc, zone, 1), epoch)
+        return from_seconds(self._next_shown(epoch, now, utc, zone), epoch)
+
+    def previous(self, utc: "_Ints", zone: "Zone | None" = None) -> tuple[int, ...]:
+        """Return the UTC time of the last run at or before `utc`."""
+        now = _second_of_day(utc, "utc")
+        epoch = to_days(utc[_YEAR], utc[_MONTH], utc[_DAY])
+        if zone is None:
+            return from_seconds(self._find(epoch, now, -1), epoch)
+        _check_zone(zone)
+        if self._fixed_time:
+            return from_seconds(self._once(epoch, now, utc, zone, -1), epoch)
+        return from_seconds(self._last_shown(epoch, now, zone), epoch)

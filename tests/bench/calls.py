@@ -42,7 +42,7 @@ synced = leap_sync.SyncedClock(clock)
 synced.sync()
 synced._drift = 75_000
 daily, leap_daily = leap_cron.Cron("0 7 * * *"), leap_cron.Cron("0 0 29 2 *")
-monthly = leap_cron.Cron("0 0 1 * *")
+monthly, often = leap_cron.Cron("0 0 1 * *"), leap_cron.Cron("*/10 * * * * *")
 """
 YEAR = 2026
 FLAT_YEARS = [1, 1000, YEAR, 9999, 99990]
@@ -137,13 +137,25 @@ CALLS = [
         label="`strptime`",
     ),
     Call("leap_cron.Cron", "['0 7 * * mon-fri'] * min(COUNT, 10)", label="`Cron`"),
-    Call("daily.next", "T", label="`Cron.next`, daily"),
-    Call("monthly.next", "T", label="`Cron.next`, the 1st of the month"),
-    Call("daily.next", "T", arguments="a, berlin", label="`Cron.next`, daily in a zone"),
+    *(
+        Call(f"{cron}.{name}", "T", arguments=arguments, label=f"`Cron.{name}`, {label}")
+        for cron, arguments, label in [
+            ("daily", "a", "daily"),
+            ("monthly", "a", "the 1st of the month"),
+            ("daily", "a, berlin", "daily in a zone"),
+            ("often", "a, berlin", "every 10 s in a zone"),
+        ]
+        for name in ("next", "previous")
+    ),
     Call(
         "leap_daily.next",
         "[(2096, 3, 1, 0, 0, 0)] * min(COUNT, 2)",
         label="`Cron.next`, 29 February from March 2096",
+    ),
+    Call(
+        "leap_daily.previous",
+        "[(2104, 2, 28, 0, 0, 0)] * min(COUNT, 2)",
+        label="`Cron.previous`, 29 February from February 2104",
     ),
 ]
 

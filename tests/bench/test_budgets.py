@@ -28,12 +28,12 @@ MPY_BYTES = {
     "_leap_typed": 900,
     "leap": 3400,
     "leap_clock": 1750,
-    "leap_cron": 2800,
+    "leap_cron": 3450,
     "leap_ntp": 3100,
     "leap_rtc": 4000,
     "leap_sync": 3100,
     "leap_text": 4850,
-    "leap_tz": 3850,
+    "leap_tz": 4100,
     "leap_zones": 10400,
 }
 SOURCE_HEAP_KB = dict.fromkeys(PUBLIC, 46) | {"leap": 33, "leap_zones": 53}

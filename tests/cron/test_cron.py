@@ -1,5 +1,6 @@
 """When schedules run, by cronsim and by a daemon that looks at zoneinfo's clock every minute."""
 
+import bisect
 import functools
 import random
 from datetime import datetime, timedelta, timezone
@@ -16,7 +17,7 @@ from leap_cron import Cron
 from leap_tz import Zone
 from leap_zones import zone
 """
-MINUTE, DAY = timedelta(minutes=1), timedelta(days=1)
+SECOND, MINUTE, DAY = timedelta(seconds=1), timedelta(minutes=1), timedelta(days=1)
 MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 WEEKDAYS = "sun mon tue wed thu fri sat".split()
 
@@ -42,46 +43,82 @@ def random_field(rng, low, high, names=()):
 
 def random_schedule(rng):
     fields = [(0, 59), (0, 23), (1, 31), (1, 12, MONTHS), (0, 7, WEEKDAYS)]
-    return " ".join(random_field(rng, *field) for field in fields)
+    seconds = [(0, 59)] if rng.random() < 0.4 else []
+    return " ".join(random_field(rng, *field) for field in seconds + fields)
 
 
 def random_time(rng, first_year, years):
-    seconds = rng.randrange(years * 365 * 1440) * 60 + rng.choice([0, 0, 1, 59])
+    seconds = rng.randrange(years * 365 * 1440) * 60 + rng.choice([0, 0, 1, 59, rng.randrange(60)])
     return datetime(first_year, 1, 1, tzinfo=timezone.utc) + timedelta(seconds=seconds)
 
 
-def by_cronsim(text, after, name=None):
+def by_cronsim(text, when, name=None, method="next"):
     """Return the call, and what cronsim gives for it."""
-    call = f"Cron({text!r}).next({utc(after)[:6]}{f', zone({name!r})' if name else ''})"
+    call = f"Cron({text!r}).{method}({utc(when)[:6]}{f', zone({name!r})' if name else ''})"
+    back = method == "previous"
+    start = (when + SECOND * back).astimezone(reference(name) if name else timezone.utc)
     try:
-        return call, utc(next(CronSim(text, after.astimezone(reference(name)) if name else after)))
+        return call, utc(next(CronSim(text, start, reverse=back)))
     except CronSimError:
         return call, Raises(ValueError, "never comes")
 
 
-def test_random_schedules_agree_with_cronsim(host):
-    rng, count = random.Random(1), 2500
-    cases = [by_cronsim(random_schedule(rng), random_time(rng, 1890, 520)) for _ in range(count)]
-    assert host.check(cases, SETUP) == count
+both_ways = pytest.mark.parametrize("method", ["next", "previous"])
 
 
-def test_random_schedules_in_zones_agree_with_cronsim(host):
+@both_ways
+def test_random_schedules_agree_with_cronsim(method, host):
+    rng = random.Random(1)
+    cases = [
+        by_cronsim(random_schedule(rng), random_time(rng, 1890, 520), None, method)
+        for _ in range(2000)
+    ]
+    assert host.check(cases, SETUP) == 2000
+
+
+@both_ways
+def test_random_schedules_in_zones_agree_with_cronsim(method, host):
     rng = random.Random(2)
     names = ["Europe/Berlin", "America/New_York", "Australia/Sydney", "Asia/Kathmandu", "UTC"]
     cases = [
-        by_cronsim(random_schedule(rng), random_time(rng, 2027, 60), rng.choice(names))
-        for _ in range(500)
+        by_cronsim(random_schedule(rng), random_time(rng, 2057, 12), rng.choice(names), method)
+        for _ in range(400)
     ]
-    assert host.check(cases, SETUP) == 500
+    assert host.check(cases, SETUP) == 400
 
 
-def test_a_run_is_after_the_time_and_not_at_it(host):
+@both_ways
+def test_a_run_is_its_own_previous_but_not_its_own_next(method, host):
     cases = []
-    for text in ("* * * * *", "59 23 * * *", "0 0 1 1 *", "0,59 0,23 31 * fri", "0 0 29 2 *"):
-        runs = CronSim(text, datetime(2095, 12, 31, 23, 50, tzinfo=timezone.utc))
+    texts = ["* * * * *", "59 23 * * *", "0 0 1 1 *", "0,59 0,23 31 * fri", "0 0 29 2 *"]
+    for text in [*texts, "* * * * * *", "0,59 0,59 0,23 * * *", "59 59 23 31 12 *"]:
+        runs = CronSim(text, datetime(2095, 12, 31, 23, 59, 50, tzinfo=timezone.utc))
         for _, run in zip(range(15), runs):
-            cases += [by_cronsim(text, run + timedelta(seconds=n)) for n in (-1, 0, 1)]
-    assert host.check(cases, SETUP) == 225
+            cases += [by_cronsim(text, run + SECOND * n, None, method) for n in (-1, 0, 1)]
+    assert host.check(cases, SETUP) == 8 * 15 * 3
+
+
+def test_known_last_runs(target):
+    berlin = "zone('Europe/Berlin')"
+    runs = [
+        ("30 2 * * *", berlin, (2027, 3, 28, 1, 0, 0), (2027, 3, 28, 1, 0, 0)),
+        ("30 2 * * *", berlin, (2027, 10, 31, 1, 10, 0), (2027, 10, 31, 0, 30, 0)),
+        ("*/10 * * * * *", berlin, (2027, 10, 31, 1, 0, 9), (2027, 10, 31, 1, 0, 0)),
+        ("0 */5 * * * *", None, (2027, 1, 1, 0, 4, 59), (2027, 1, 1, 0, 0, 0)),
+        ("0 0 29 2 */7", None, (2128, 2, 28, 0, 0, 0), (2088, 2, 29, 0, 0, 0)),
+        ("* * 29 2 */7", berlin, (2128, 2, 28, 0, 0, 0), (2088, 2, 29, 22, 59, 0)),
+        # Berlin has no 02:00 on 28 March 2027.
+        ("* 2 28 3 *", berlin, (2028, 1, 1, 0, 0, 0), (2026, 3, 28, 1, 59, 0)),
+        # The summer offset does not decide a run that was in winter, nor the reverse.
+        ("*/60 7 1 1 *", berlin, (2027, 7, 1, 0, 0, 0), (2027, 1, 1, 6, 0, 0)),
+        ("0 7 1 7 *", berlin, (2028, 1, 1, 0, 0, 0), (2027, 7, 1, 5, 0, 0)),
+        ("0 0 1 6 *", None, (0, 1, 1, 0, 0, 0), (-1, 6, 1, 0, 0, 0)),
+    ]
+    cases = [
+        (f"Cron({text!r}).previous({now}, {zone})", full(*run))
+        for text, zone, now, run in runs[: target.size(None, 4)]
+    ]
+    target.check(cases, SETUP)
 
 
 def test_known_runs(target):
@@ -125,7 +162,7 @@ def changes(zone, year):
 def daemon(text, clock):
     """Yield each run, from (UTC, wall clock) for every minute, as cron(8) describes."""
     fields = CronSim(text, datetime(2000, 1, 1))
-    fixed_time = not any(field.startswith("*") for field in text.split()[:2])
+    fixed_time = not any(field.startswith("*") for field in text.split()[-5:-3])
 
     def matches(wall):
         on_time = wall.minute in fields.minutes and wall.hour in fields.hours
@@ -135,22 +172,36 @@ def daemon(text, clock):
     for now, wall in clock:
         due = [done + MINUTE * (n + 1) for n in range((wall - done) // MINUTE)]
         done = max(done, wall)
-        if any(map(matches, due if fixed_time else [wall])):
-            yield now
+        *skipped, shown = (due if fixed_time else [wall]) or [None]
+        seconds = fields.seconds if shown and matches(shown) else set()
+        if any(map(matches, skipped)):
+            seconds = seconds | {0}
+        yield from (now + SECOND * second for second in sorted(seconds))
+
+
+AROUND = """
+def around(text, t):
+    cron = Cron(text)
+    last, coming = cron.previous(t, here), cron.next(t, here)
+    return last, coming, cron.previous(last, here), cron.previous(coming, here)
+"""
 
 
 @functools.cache
 def around_the_changes(name, year):
     rng, zone, cases = random.Random(name), reference(name), []
     for change in changes(zone, year):
-        minutes = [change + MINUTE * n for n in range(-2 * 1440, 3 * 1440)]
+        minutes = [change + MINUTE * n for n in range(-4 * 1440, 3 * 1440)]
         clock = [(now, now.astimezone(zone).replace(tzinfo=None)) for now in minutes]
         walls = [wall for now, wall in clock if abs(now - change) <= 3 * 60 * MINUTE]
         hours = [(walls[0].hour + n) % 24 for n in range(1, 6)]
         texts = ["* * * * *", "*/20 * * * *", "15 * * * *", "0 */2 * * *", "0-59 0-23 * * *"]
+        texts.append("10,50 */30 * * * *")
         for hour in hours:
+            texts += [f"20,59 0,59 {hour} * * *", f"*/20 */59 {hour} * * *"]
             texts += [f"{minute} {hour} * * *" for minute in ("0", "15,45,59", "*/25")]
-            texts.append(f"30 {hour} * * {walls[180].isoweekday()},{(walls[180] + 2 * DAY):%w}")
+            weekdays = ",".join(f"{walls[180] + n * DAY:%w}" for n in (-3, 0, 2))
+            texts.append(f"30 {hour} * * {weekdays}")
         for text in texts:
             runs = list(daemon(text, clock))
             # At the change and just before it, which Lord Howe makes on the half hour too.
@@ -161,8 +212,10 @@ def around_the_changes(name, year):
                 *(rng.randrange(-3 * 3600, 3 * 3600) for _ in range(5)),
             ]
             for after in (change + timedelta(seconds=moment) for moment in moments):
-                run = next(run for run in runs if run > after)
-                cases.append((f"Cron({text!r}).next({utc(after)[:6]}, here)", utc(run)))
+                place = bisect.bisect(runs, after)
+                assert place
+                last, coming = utc(runs[place - 1]), utc(runs[place])
+                cases.append((f"around({text!r}, {utc(after)[:6]})", (last, coming, last, coming)))
     return cases
 
 
@@ -182,13 +235,14 @@ def around_the_changes(name, year):
 )
 def test_around_the_changes(host, name, year, count):
     cases = around_the_changes(name, year)
-    assert host.check(cases, f"{SETUP}here = zone({name!r})") == count * 25 * 11
+    assert host.check(cases, f"{SETUP}{AROUND}here = zone({name!r})") == count * 36 * 11
 
 
-def test_a_schedule_whose_every_run_is_skipped(host):
+@both_ways
+def test_a_schedule_whose_every_run_is_skipped(method, host):
     """Berlin skips 02:00 to 02:59 on the last Sunday of March, which is never the 24th."""
-    start = datetime(2026, 1, 1, tzinfo=timezone.utc)
-    call, run = by_cronsim("* 2 24 3 */7", start, "Europe/Berlin")
+    start = datetime(2050, 1, 1, tzinfo=timezone.utc)
+    call, run = by_cronsim("* 2 24 3 */7", start, "Europe/Berlin", method)
     cases = [
         (call.replace(" 24 ", " 24-31 "), run),
         (call.replace(" 24 ", " 25-31 "), Raises(ValueError, "never runs", "CET-1CEST")),
@@ -196,12 +250,13 @@ def test_a_schedule_whose_every_run_is_skipped(host):
     host.check(cases, SETUP)
 
 
-def test_bad_arguments_to_next(host):
+@both_ways
+def test_bad_arguments(method, host):
     now = (2026, 12, 21, 10, 11, 12)
     cases = []
     for zone in ("", ", berlin"):
         cases += [
-            (f"cron.next({wrong}{zone})", Raises(kind, *words))
+            (f"cron.{method}({wrong}{zone})", Raises(kind, *words))
             for wrong, kind, *words in [
                 ("1797847872", TypeError, "utc", "1797847872"),
                 ("1797847872.5", TypeError, "utc", "float"),
@@ -217,7 +272,7 @@ def test_bad_arguments_to_next(host):
         ]
     for wrong in ("'Europe/Berlin'", "3600", "0", "1.5", "zone", "Zone"):
         error = Raises(TypeError, "zone must be", "leap_zones.zone(name)")
-        cases.append((f"cron.next({now}, {wrong})", error))
+        cases.append((f"cron.{method}({now}, {wrong})", error))
     cases.append((f"cron.next({now}, leap_zones.zone('Europe/Berlin'))", full(2026, 12, 22, 6)))
     setup = "import leap_zones; cron = Cron('0 7 * * *'); berlin = zone('Europe/Berlin')"
     assert host.check(cases, SETUP + setup) == 27

@@ -4,7 +4,7 @@ import calendar
 import random
 import re
 from datetime import datetime
-from itertools import islice
+from itertools import islice, product
 
 from cronsim import CronSim
 
@@ -19,7 +19,7 @@ from leap_cron import Cron
 def runs(text):
     cron, found = Cron(text), [{START.timetuple()[:6]}]
     for _ in range(8):
-        found.append(cron.next(found[-1])[:5] + (0,))
+        found.append(cron.next(found[-1])[:6])
     return found[1:]
 """
 
@@ -82,6 +82,8 @@ def test_names_and_nicknames(host):
 def test_a_bad_schedule_names_its_field(host):
     messages = {
         "60 * * * *": "minute 60 is not in 0..59",
+        "60 * * * * *": "second 60 is not in 0..59",
+        "0 7 * * * run.sh": "weekday 'run.sh'",
         "* 24 * * *": "hour 24 is not in 0..23",
         "* * 0 * *": "day 0 is not in 1..31",
         "* * 1-32 * *": "day 32 is not in 1..31",
@@ -110,28 +112,45 @@ def test_a_bad_schedule_names_its_field(host):
     }
     for item in "-1 1- +1 1.5 1_0 0x1 1,,2 ,1 1-2-3 */ /5 */2/2 *-5 ** ２ ² ٣".split():
         messages[f"{item} * * * *"] = "minute"
-    for text in ("", "# none", "0 7 * *", "0 0 7 * * *", "0 7 * * * run.sh", "@reboot", "07:00"):
+    for text in ("", "# none", "0 7 * *", "0 0 7 * * * 2027", "@reboot", "07:00"):
         messages[text] = "5 fields (minute hour day month weekday)"
     messages["0 7 * * *\n0 8 * * *"] = "5 fields"
     cases = [(f"Cron({text!r})", Raises(ValueError, words)) for text, words in messages.items()]
     for wrong, kind in [(None, "None"), (7, "int 7"), (0.5, "float"), ((0, 7), "tuple")]:
         cases.append((f"Cron({wrong})", Raises(TypeError, "text must be", "0 7 * * *", kind)))
-    assert host.check(cases, SETUP) == 26 + 17 + 8 + 4
+    assert host.check(cases, SETUP) == 28 + 17 + 7 + 4
 
 
-def test_the_advice_for_a_backward_range_works(host):
+def test_a_range_that_wraps(host):
     meanings = {
-        "0 {} * * *": ("22-2", "22,23,0,1,2"),
-        "0 0 1 {} *": ("nov-feb", "11,12,1,2"),
-        "0 0 * * {}": ("fri-mon", "5,6,0,1"),
-        "0 1 * * {}": ("7-2", "0,1,2"),
+        "58-1 * * * * *": "58,59,0,1 * * * * *",
+        "50-10/7 * * * *": "50,57,4 * * * *",
+        "0 22-2 * * *": "0 22,23,0,1,2 * * *",
+        "0 23-0 * * *": "0 23,0 * * *",
+        "0 0 30-2 * *": "0 0 30,31,1,2 * *",
+        "0 0 27-5/2 * *": "0 0 27,29,31,2,4 * *",
+        "0 0 1 nov-feb *": "0 0 1 11,12,1,2 *",
+        "0 0 1 Dec-Jun/3 *": "0 0 1 12,3,6 *",
+        "0 0 * * fri-mon": "0 0 * * 5,6,0,1",
+        "0 0 * * fri-tue/2": "0 0 * * 5,0,2",  # Sunday counts once.
+        "0 0 * * 7-2": "0 0 * * 0,1,2",
+        "0 0 * * 7-0": "0 0 * * 0",
     }
-    calls = [f"Cron({form.format(span)!r})" for form, (span, _) in meanings.items()]
-    errors, cases = host.outcomes(calls, SETUP), []
-    for error, (form, (span, meant)) in zip(errors, meanings.items()):
-        advice = re.fullmatch(rf"raises ValueError: '\w+ {span} runs backwards.* (\S+)'", error)
-        cases.append(same(form.format(advice[1]), form.format(meant)))
-    host.check(cases, SETUP)
+    host.check([same(*pair) for pair in meanings.items()], SETUP)
+
+
+def test_every_range_of_weekdays_and_step_against_a_walk():
+    count = 0
+    for first, last, step in product(range(7), range(7), range(1, 8)):
+        walk = [first]
+        while walk[-1] != last:
+            walk.append((walk[-1] + 1) % 7)
+        cron, found = Cron(f"0 0 * * {first}-{last}/{step}"), [START.timetuple()]
+        for _ in range(8):
+            found.append(cron.next(found[-1])[:6])
+        assert found[1:] == runs(f"0 0 * * {','.join(map(str, walk[::step]))}")
+        count += 1
+    assert count == 343
 
 
 def test_a_mistyped_schedule_is_refused_or_read_as_cronsim_reads_it():
@@ -141,10 +160,12 @@ def test_a_mistyped_schedule_is_refused_or_read_as_cronsim_reads_it():
         try:
             run = Cron(text).next(START.timetuple())[:6]
         except ValueError as error:
-            assert re.match("minute|hour|day|month|weekday|text", str(error)), text
+            assert re.match("second|minute|hour|day|month|weekday|text", str(error)), text
             refused += 1
         else:
             plain = re.sub(r",\s+", ",", text.strip("\0 \t"))
-            assert run == next(CronSim(plain, START)).timetuple()[:6], text
-            read += 1
+            ranges = re.findall(r"(\d+)-(\d+)", plain)
+            if all(int(first) <= int(last) for first, last in ranges):  # cronsim does not wrap.
+                assert run == next(CronSim(plain, START)).timetuple()[:6], text
+                read += 1
     assert read > 300 and refused > 2000
