@@ -26,7 +26,7 @@ if False:  # For type checkers; the compiler drops it.
     _Tuple = tuple[int, ...]
     _Date = tuple[int, int, int]
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Epochs, as day numbers.
 UNIX = const(719528)  # 1970-01-01
@@ -153,7 +153,10 @@ def _second_of_day(t: "_Ints", name: str) -> int:
         if (size > _WEEKDAY and t[_WEEKDAY] > 7) or (
             hour <= 7 and size > _YEARDAY and t[_YEARDAY] > 366
         ):
-            raise ValueError("%s %s looks like an RTC tuple: use leap.from_rtc" % (name, t))
+            raise ValueError(
+                "%s %s is no time tuple: for an RTC tuple use leap.from_rtc, else t[:6]"
+                % (name, t)
+            )
     except TypeError:  # A time tuple may have None there.
         pass
     return hour * 3600 + minute * 60 + second
@@ -215,7 +218,7 @@ def from_rtc(rtc_tuple: "_Ints") -> "_Tuple":
             raise ValueError("rtc_tuple has length %s, not 7 or 8" % len(rtc_tuple))
         year, month, day, weekday, hour, minute, second = rtc_tuple
     if isinstance(weekday, int) and weekday > 7:
-        raise ValueError("weekday %s: rtc_tuple looks like a time tuple already" % weekday)
+        raise ValueError("weekday %s: rtc_tuple looks like a time tuple: use t[:6]" % weekday)
     weekday = (to_days(year, month, day) + _SATURDAY) % 7
     yearday = _DAYS_BEFORE[month] + day
     if not year & 3 and month > 2 and is_leap(year):

@@ -155,21 +155,22 @@ def _plain_offset(text: str) -> int:
     return seconds
 
 
-def _refuse_if_ambiguous(rule: str) -> None:
-    """People read "UTC+2" as east of UTC, and POSIX as west."""
-    if rule[:3].upper() in _UTC_NAMES:
-        try:
-            size = abs(_plain_offset(rule[3:].replace(" ", "")))
-        except ValueError:  # There is more to the rule than that.
-            return
-        if size:
-            clock = "%02d:%02d" % divmod(size // 60, 60)
-            if size % 60:
-                clock += ":%02d" % (size % 60)
-            raise ValueError(
-                "POSIX reverses the sign of %r: write '+%s' for east of UTC, or '-%s' for west"
-                % (rule, clock, clock)
-            )
+def _refuse_if_unclear(rule: str, offset: str, fault: str) -> None:
+    """If `offset` is one, such as "+2" or "5.5", refuse the rule and say how to write it."""
+    hours, *fraction = offset.replace(" ", "").lstrip("+-").split(".", 1)
+    try:
+        size = _plain_offset("+" + hours)
+        for digits in fraction:  # Some people write 5.30 for 5.5.
+            size += int(digits) * 3600 // (60 if digits in ("30", "45") else 10 ** len(digits))
+    except ValueError:  # There is more to the rule than that.
+        return
+    if size:
+        clock = "%02d:%02d" % divmod(size // 60, 60)
+        if size % 60:
+            clock += ":%02d" % (size % 60)
+        raise ValueError(
+            "%s: write '+%s' for east of UTC, or '-%s' for west" % (fault % rule, clock, clock)
+        )
 
 
 def _instant(change: "_Change", year: int, new_year: int) -> int:
@@ -206,12 +207,18 @@ class Zone:
         self._known: tuple[int | None, int, _Season] = (None, 0, (0, 0, "", None))
         if _is_name(rule):
             raise ValueError("expected a rule, not %r: for a name use leap_zones.zone" % rule)
-        if rule.upper() in _UTC_NAMES:
+        if rule.upper() in _UTC_NAMES or not rule.strip("0:."):
             self._standard = 0, "GMT" if rule.upper() == "GMT" else "UTC"
         elif rule[0] in "+-":
+            if "." in rule:
+                _refuse_if_unclear(rule, rule, "offset %r has a fraction")
             self._standard = _plain_offset(rule), rule
+        elif rule[0] in _DIGITS:
+            _refuse_if_unclear(rule, rule, "offset %r has no sign")
+            raise ValueError("expected an offset such as '+05:30', not %r" % rule)
         else:
-            _refuse_if_ambiguous(rule)
+            if rule[:3].upper() in _UTC_NAMES:  # People read "UTC+2" as east of UTC.
+                _refuse_if_unclear(rule, rule[3:], "POSIX reverses the sign of %r")
             self._read_posix(list(rule))
 
     def _read_posix(self, rest: "_Rest") -> None:

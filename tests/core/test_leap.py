@@ -192,6 +192,18 @@ def test_subseconds_in_the_yeardays_place_show_an_rtc_tuple(target):
     assert target.check(cases, SETUP) == 12
 
 
+def test_microseconds_in_the_weekdays_place_get_advice_that_works(target):
+    """Pycom's rtc.now() gives these."""
+    t = (2026, 3, 9, 14, 20, 5, 250000, None)
+    cases = [
+        (f"to_seconds({t}, UNIX)", Raises(ValueError, "else t[:6]")),
+        (f"to_seconds({(*t[:3], 5, *t[4:])}, UNIX)", Raises(ValueError, "else t[:6]")),
+        (f"from_rtc({t})", Raises(ValueError, "use t[:6]")),
+        (f"add_seconds({t}[:6], 0)", full(*t[:6])),
+    ]
+    target.check(cases, SETUP)
+
+
 def test_what_does_not_exist_is_refused(target):
     cases = []
     dates = [
@@ -219,8 +231,8 @@ def test_what_does_not_exist_is_refused(target):
     for t, words in times:
         cases.append((f"from_rtc({rtc_tuple((*t, 0))})", Raises(ValueError, words)))
     times += [((2024, 1, 1, 0, 0, 0, 0, 0, 0, 0)[:n], f"length {n}") for n in (0, 3, 5, 10)]
-    times += [((2024, 1, 1, 0, 12, 30, 8, 0), "looks like an RTC tuple")]
-    times += [((2024, 1, 1, 0, 12, 30, 59, 999_999), "looks like an RTC tuple")]
+    times += [((2024, 1, 1, 0, 12, 30, 8, 0), "for an RTC tuple use")]
+    times += [((2024, 1, 1, 0, 12, 30, 59, 999_999), "for an RTC tuple use")]
     for t, words in times:
         for call in ["to_seconds(%r, UNIX)", "add_seconds(%r, 1)", "to_rtc(%r)"][
             : target.size(3, 1)

@@ -17,7 +17,7 @@ NOT_TIMES = [
     ("'20240229'", TypeError, "not str"),
     ("(2024, 2, 29)", ValueError, "length 3"),
     (repr((T, 0)), ValueError, "length 2"),
-    (repr(rtc_tuple(T)), ValueError, "RTC tuple: use leap.from_rtc"),
+    (repr(rtc_tuple(T)), ValueError, "RTC tuple use leap.from_rtc"),
 ]
 
 
