@@ -5,6 +5,7 @@ import importlib
 import inspect
 import re
 import shlex
+from datetime import datetime, timezone
 
 import pytest
 
@@ -14,6 +15,7 @@ from firmware.steps import ROOT
 from leap_rtc import ClockError
 from tests.shared import images, lwip
 from tests.shared.make import run
+from tests.shared.oracle import rtc_tuple
 from tests.shared.targets import script
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -44,11 +46,12 @@ def examples(page):
     """Return (source, how to compile it, what it prints) for each piece of device code."""
     found = []
     for language, text in blocks(page):
-        assert language in ("pycon", "python", "sh")
+        assert language in ("pycon", "python", "sh", "mermaid")
         if language == "pycon":
             for each in doctest.DocTestParser().get_examples(text):
                 found.append((each.source, "single", each.exc_msg or each.want))
-        elif language == "python" and not text.startswith("include("):
+        # The firmware has no logging, so test_recipes.py runs that.
+        elif language == "python" and not text.startswith(("include(", "import logging")):
             found.append((text, "exec", ""))
     if page.name == "recipes.md":  # Its last table is examples too.
         found += [(c, "exec", "") for c in re.findall(r"` \| `(.*?)`", page.read_text())]
@@ -121,6 +124,14 @@ def test_every_public_name_is_documented_with_its_arguments():
     for name, value in names:
         assert re.search(rf"[`.]{name}{re.escape(arguments(value))}`", text), name
     assert {"from_rtc", "UNIX", "Zone", "to_local"} <= dict(names).keys()  # Each kind is found.
+
+
+def test_the_pictures_values_are_one_time():
+    (picture,) = [text for language, text in blocks(PAGES["leap.md"]) if language == "mermaid"]
+    when = datetime(2024, 2, 29, 12, 34, 56, tzinfo=timezone.utc)
+    t = when.timetuple()[:8]
+    values = [rtc_tuple(t), t, int(when.timestamp()), when.toordinal() + 365, f"{when:%FT%TZ}"]
+    assert re.findall(r'<br>(.*)"]', picture) == list(map(str, values))
 
 
 def test_links_lead_somewhere():

@@ -2,17 +2,19 @@
 
 import random
 import re
+import sys
 from datetime import datetime, timedelta, timezone
 from email.utils import format_datetime
 from functools import reduce
 from operator import xor
 
 from firmware.steps import ROOT
+from firmware.zones import reference
 from tests.shared.oracle import full
-from tests.shared.targets import Raises
+from tests.shared.targets import Interpreter, Raises
 
 PAGE = (ROOT / "docs/recipes.md").read_text()
-RECIPES = re.findall(r"^```python\n((?:def from_|NOT_BEFORE).*?)^```", PAGE, re.M | re.S)
+RECIPES = re.findall(r"^```python\n((?:def |NOT_BEFORE).*?)^```", PAGE, re.M | re.S)
 SETUP = "\n".join(["import leap, leap_text", *RECIPES])
 NOT_BEFORE = datetime(2026, 1, 1)
 GPS_ERA = timedelta(weeks=1024)
@@ -71,7 +73,9 @@ def test_modem_offset_is_in_quarter_hours(host):
     for quarters, utc in zip(range(-96, 97), moments(2, 193)):
         local = utc + timedelta(minutes=15 * quarters)
         line = f'+CCLK: "{local:%y/%m/%d,%T}{quarters:+03}"\r\n'.encode()
-        cases.append((f"from_cclk({line})", fields(utc)))
+        cases.append((f"from_cclk({line}, gives_utc=False)", fields(utc)))
+        line = f'+CCLK: "{utc:%y/%m/%d,%T}{quarters:+03}"\r\n'.encode()
+        cases.append((f"from_cclk({line}, gives_utc=True)", fields(utc)))
     for line, expected in [
         (b'+CCLK: "26/12/31,22:00:00-14"', full(2027, 1, 1, 1, 30)),  # Newfoundland.
         (b'+CCLK: "26/12/21,10:11:41"', Raises(ValueError, "no offset")),
@@ -80,8 +84,11 @@ def test_modem_offset_is_in_quarter_hours(host):
         (b'+CCLK: "80/01/06,00:00:12+00"', Raises(ValueError, "not set")),
         (b'+CCLK: "04/01/01,00:00:12+00"', Raises(ValueError, "not set")),
     ]:
-        cases.append((f"from_cclk({line})", expected))
-    assert host.check(cases, SETUP) == 199
+        cases.append((f"from_cclk({line}, gives_utc=False)", expected))
+    unset = b'+CCLK: "80/01/06,00:00:12"'
+    cases.append((f"from_cclk({unset}, gives_utc=True)", Raises(ValueError, "not set")))
+    cases.append((f"from_cclk({unset})", Raises(TypeError, "keyword-only")))
+    assert host.check(cases, SETUP) == 2 * 193 + 8
 
 
 def sentence(moment, kind="GNRMC", status="A"):
@@ -113,3 +120,31 @@ def test_gps_week_that_has_rolled_over(host):
         week, seconds = divmod(int(since.total_seconds()), 7 * 86400)
         cases += [(f"from_gps({each}, {seconds})", fields(moment)) for each in (week, week % 1024)]
     assert host.check(cases, SETUP) == 200
+
+
+def test_gps_seconds_are_18_ahead_of_utc(host):
+    # 2017 began at GPS second 1167264018, just after the last leap second.
+    cases = [("from_gps_seconds(1167264018)", full(2017, 1, 1))]
+    host.check([*cases, ("from_gps_seconds(1400000000)", full(2024, 5, 17, 16, 53, 2))], SETUP)
+
+
+def test_an_uptime_or_a_countdown(host):
+    cases = []
+    for start, end in zip(moments(5, 100), moments(6, 100)):
+        days, clock = abs(end - start).days, datetime.min + abs(end - start)
+        shown = f"{'-' if end < start else ''}{days} d {clock:%T}"
+        cases.append((f"between({fields(start)}, {fields(end)})", shown))
+    assert host.check(cases, SETUP) == 100
+
+
+def test_local_timestamps_in_logging():
+    (recipe,) = re.findall(r"^```python\n(import logging.*?)^```", PAGE, re.M | re.S)
+    setup = """
+import leap_text, leap_zones, sys, time
+sys.stderr = sys.stdout
+time.gmtime = lambda real=time.gmtime: real(1814400000)
+zone = leap_zones.zone("America/New_York")
+"""
+    local = datetime.fromtimestamp(1814400000, reference("America/New_York"))
+    logged = Interpreter("CPython", sys.executable).run(setup, recipe)
+    assert logged == f"{local.isoformat()} INFO started\n"
