@@ -153,8 +153,10 @@ def trial(board: Board, source: Path, name: str, modules: list[Path]) -> Path:
     lines += [f"module({path.name!r}, {str(path.parent)!r})" for path in modules]
     with workspace(folder, f"{source} {board.name}"):
         if not manifest.exists() or manifest.read_text() != "\n".join(lines):
-            # The build notices a changed module, but not one that has left the manifest.
+            # The build goes by the files' dates. So it misses a module that has left the
+            # manifest, or that an older file of the same name has replaced.
             (folder / "frozen_content.c").unlink(missing_ok=True)
+            shutil.rmtree(folder / "frozen_mpy", ignore_errors=True)
             manifest.write_text("\n".join(lines))
         image = rp2(board, source, manifest, folder)
         for kind in (".bin", ".uf2"):

@@ -94,3 +94,11 @@ def test_make_install_over_the_first_release_frozen(tmp_path):
         description = device.describe()
     assert description.failures == {}
     assert f"leap: /lib/leap.mpy, version {leap.__version__}" in str(description)
+
+
+@pytest.mark.firmware
+def test_a_trial_image_has_the_modules_given_and_not_an_earlier_ones_of_that_name(tmp_path):
+    pico, source = boards.find("RPI_PICO"), images.SOURCE.resolve()
+    build.trial(pico, source, "old", [release(RELEASES[0], tmp_path) / "leap.py"])
+    image = build.trial(pico, source, "new", [ROOT / "lib/leap.py"])
+    assert leap.__version__.encode() in image.with_suffix(".bin").read_bytes()
