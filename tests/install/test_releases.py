@@ -99,6 +99,6 @@ def test_make_install_over_the_first_release_frozen(tmp_path):
 @pytest.mark.firmware
 def test_a_trial_image_has_the_modules_given_and_not_an_earlier_ones_of_that_name(tmp_path):
     pico, source = boards.find("RPI_PICO"), images.SOURCE.resolve()
-    build.trial(pico, source, "old", [release(RELEASES[0], tmp_path) / "leap.py"])
-    image = build.trial(pico, source, "new", [ROOT / "lib/leap.py"])
-    assert leap.__version__.encode() in image.with_suffix(".bin").read_bytes()
+    for folder, is_today in [(release(RELEASES[0], tmp_path), False), (ROOT / "lib", True)]:
+        image = build.trial(pico, source, "leap-alone", [folder / "leap.py"]).with_suffix(".bin")
+        assert (leap.__version__.encode() + b"\0" in image.read_bytes()) == is_today
