@@ -1,4 +1,4 @@
-"""make flash, from start to end, on a simulated ESP32. tests/flash/esp32.py says how."""
+"""make flash, from start to end, on a simulated ESP32. tests/shared/esp32.py says how."""
 
 import os
 import shlex
@@ -15,9 +15,9 @@ from firmware.flash import backups, esp32, files, flasher, link, session
 from firmware.steps import Failure
 from tests.shared import images
 from tests.shared.building import activate_idf
+from tests.shared.esp32 import LEAP, MB, PROGRAM_AT, Esp32, image, table
 from tests.shared.make import make, run
 
-from .esp32 import LEAP, MB, PROGRAM_AT, Esp32, image, table
 from .files import ODD, on_board, on_disk, put
 
 pytestmark = pytest.mark.firmware

@@ -16,10 +16,10 @@ from firmware.flash import backups, link, partitions, session
 from firmware.flash.filesystem import BLOCK, room_for
 from firmware.steps import ROOT, Failure
 from tests.shared import images
+from tests.shared.esp32 import MB, PORT, binary, rows, table
 from tests.shared.make import git, make
 from tests.shared.targets import Interpreter
 
-from .esp32 import MB, PORT, binary, rows, table
 from .files import on_disk
 
 

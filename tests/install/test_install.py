@@ -9,6 +9,7 @@ import pytest
 import leap
 from firmware import package
 from firmware.steps import ROOT, tool
+from tests.shared.esp32 import Esp32, image, table
 from tests.shared.make import git, make, run
 
 NAMES = [module.stem for module in package.MODULES]
@@ -16,6 +17,7 @@ USE = """
 import leap_rtc, leap_text, leap_zones
 print(leap_text.format_iso(leap_zones.zone("Asia/Tokyo").to_local((2024, 2, 28, 15, 0, 0))))
 """
+ONLY_LIB = "import sys; sys.path[:] = ['/lib']"  # As on a board, and not the unix port's own.
 OFFLINE = ["--no-index", "--no-build-isolation"]
 TOKYO = "2024-02-29T00:00:00"
 
@@ -26,18 +28,28 @@ def test_one_version_and_one_list_of_modules():
     assert [name for name, _ in package.PACKAGE["urls"]] == [m.name for m in package.MODULES]
 
 
-def test_mip_installs_the_sources_from_a_clone(bare_pico, checkout):
+@pytest.fixture
+def quick_board(tmp_path, monkeypatch):
+    """The simulated ESP32. It takes files in seconds, where the emulated Pico needs minutes."""
+    board = Esp32(tmp_path, monkeypatch)
+    board.install(image(table(), (1, 25), []))
+    yield board
+    board.close()
+
+
+def mip_install(board, index, cwd):
+    """Install a package. Return what a program then prints, and the file of each module."""
     run(
-        tool("mpremote"),
-        "connect",
-        bare_pico.port,
-        "mip",
-        "install",
-        "./package.json",
-        cwd=checkout,
+        tool("mpremote"), "connect", board.port, "exec", ONLY_LIB, "mip", "install", index, cwd=cwd
     )
-    output = bare_pico.run(USE, f"print([__import__(name).__file__ for name in {NAMES}])")
-    assert output.splitlines() == [TOKYO, str([f"/lib/{name}.py" for name in NAMES])]
+    files = f"print([__import__(name).__file__ for name in {NAMES}])"
+    return board.run("\n".join([ONLY_LIB, USE, files])).splitlines()
+
+
+@pytest.mark.firmware
+def test_mip_installs_the_sources_from_a_clone(quick_board, checkout):
+    printed = mip_install(quick_board, "./package.json", checkout)
+    assert printed == [TOKYO, str([f"/lib/{name}.py" for name in NAMES])]
 
 
 def test_leap_alone_can_be_installed_and_used(bare_pico):
@@ -46,15 +58,15 @@ def test_leap_alone_can_be_installed_and_used(bare_pico):
     assert bare_pico.run(use) == "leap.py ['leap.py'] 3\n"
 
 
-def test_the_dist_folder_works_from_anywhere(bare_pico, checkout, tmp_path):
+@pytest.mark.firmware
+def test_the_dist_folder_works_from_anywhere(quick_board, checkout, tmp_path):
     assert make("dist", cwd=checkout) == "build/dist/package.json\n"
     moved = shutil.move(checkout / "build/dist", tmp_path / "some where")
     shutil.rmtree(checkout / "lib")
     index = moved / "package.json"
     assert json.loads(index.read_text())["version"] == package.PACKAGE["version"]
-    run(tool("mpremote"), "connect", bare_pico.port, "mip", "install", index, cwd=tmp_path)
-    assert bare_pico.describe().copies == {name: f"/lib/{name}.mpy" for name in NAMES}
-    assert bare_pico.run(USE).strip() == TOKYO
+    printed = mip_install(quick_board, index, tmp_path)
+    assert printed == [TOKYO, str([f"/lib/{name}.mpy" for name in NAMES])]
 
 
 def test_make_install_says_when_a_frozen_copy_hides_the_new_one(pico):
