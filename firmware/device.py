@@ -187,8 +187,9 @@ class Device:
 
 def _later(rtc: tuple[int, ...], seconds: float, platform: str) -> tuple[int, ...]:
     """Return an RTC tuple so much later, or the same one if it is not a date."""
+    year, month, day, _, hour, minute, second, *_ = rtc
     try:
-        shown = datetime(rtc[0], rtc[1], rtc[2], rtc[4], rtc[5], rtc[6])
+        shown = datetime(year, month, day, hour, minute, second)
     except ValueError:
         return rtc
     # On average, half of the second that it showed was over.

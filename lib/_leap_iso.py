@@ -55,7 +55,7 @@ _SECOND = const(5)
 
 def _offset_text(offset: int, colon: bytes) -> bytes:
     try:
-        size = abs(offset | 0)
+        size = abs(offset | 0)  # The | refuses anything but an int.
     except TypeError:
         raise _wrong_type("offset", "an int", offset, ": give seconds, as zone.offset(utc) does")
     if size >= 86400:
@@ -100,7 +100,7 @@ def _data(text: "_Text", keep_quotes: bool = False) -> bytes:
 
 def _rest(data: bytes, at: int) -> str:
     """Quote what has not been read, for an error."""
-    return repr(data[at:-1])[1:]
+    return repr(data[at:-1])[1:]  # With no _END_MARK, and no b before the quote.
 
 
 def _expected(what: str, data: bytes, at: int) -> ValueError:

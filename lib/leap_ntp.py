@@ -24,9 +24,11 @@ _FIRST_PAUSE_MS = const(64_000)  # After a kiss-o'-death. It doubles with each o
 _LONGEST_PAUSE_MS = const(86_400_000)
 _HELD_UP_MS = const(100)  # If other tasks kept us from a reply for longer, it is too old.
 
-# Where a packet's fields start. Its first byte is a leap indicator, a version and a mode.
+# Where a packet's fields start.
+_FLAGS = const(0)  # A leap indicator, a version and a mode.
 _STRATUM = const(1)
-_KISS_CODE = const(12)  # Four letters.
+_KISS_CODE = const(12)
+_KISS_CODE_SIZE = const(4)
 _ORIGIN = const(24)  # Each of these three is a stamp: seconds since 1900, then a fraction.
 _RECEIVE = const(32)
 _TRANSMIT = const(40)
@@ -87,20 +89,6 @@ def _receive(
     return short, False
 
 
-def _fault(reply: bytes) -> "str | None":
-    """Return what is wrong with a reply, if anything."""
-    if len(reply) < _PACKET_SIZE:
-        return "short reply"
-    flags, stratum = reply[0], reply[_STRATUM]
-    if flags & _MODE != _SERVER:
-        return "not a server"
-    if stratum == _KISS and reply[_KISS_CODE]:
-        return "kiss-o'-death %r" % reply[_KISS_CODE : _KISS_CODE + 4]
-    if flags & _UNSYNCHRONISED == _UNSYNCHRONISED or not _KISS < stratum <= _LAST_STRATUM:
-        return "unsynchronised, stratum %s" % stratum
-    return None if any(reply[_TRANSMIT:]) else "no time in the reply"
-
-
 def _milliseconds(reply: bytes, field: int) -> int:
     """Return a stamp as milliseconds since 1900, in the years 1968 to 2104."""
     ms = int.from_bytes(reply[field : field + _STAMP_SIZE], "big") * 1000 // _STAMP_SECOND
@@ -138,28 +126,37 @@ class _Server:
             if address and address not in self._denied:  # On esp32, an IPv6 address is None.
                 return family, address
         if self._denied:
-            raise ClockError(self._kiss)
+            raise self._refusal(self._kiss)
         raise OSError(errno.EHOSTUNREACH, "%s has no IPv4 address" % self._host)
 
+    def _refusal(self, fault: str) -> ClockError:
+        return ClockError("%s: %s" % (self._host, fault))
+
     def _check(self, reply: bytes, address: "_Address") -> None:
-        fault = _fault(reply)
-        if not fault:
-            self._pause_ms = 0
-            return
-        message = "%s: %s" % (self._host, fault)
-        if fault.startswith("kiss"):
-            self._kiss = message
-            if reply[_KISS_CODE : _KISS_CODE + 4] in _DENIALS:
+        if len(reply) < _PACKET_SIZE:
+            raise self._refusal("short reply")
+        flags, stratum = reply[_FLAGS], reply[_STRATUM]
+        if flags & _MODE != _SERVER:
+            raise self._refusal("not a server")
+        if stratum == _KISS and reply[_KISS_CODE]:
+            code = reply[_KISS_CODE : _KISS_CODE + _KISS_CODE_SIZE]
+            if code in _DENIALS:
                 self._denied.append(address)
             else:
                 self._pause_ms = min(2 * self._pause_ms or _FIRST_PAUSE_MS, _LONGEST_PAUSE_MS)
-        raise ClockError(message)
+            self._kiss = "kiss-o'-death %r" % code
+            raise self._refusal(self._kiss)
+        if flags & _UNSYNCHRONISED == _UNSYNCHRONISED or not _KISS < stratum <= _LAST_STRATUM:
+            raise self._refusal("unsynchronised, stratum %s" % stratum)
+        if not any(reply[_TRANSMIT:]):
+            raise self._refusal("no time in the reply")
+        self._pause_ms = 0
 
     def ask(self, timeout_ms: int, tries: int) -> "_Steps[tuple[int, int]]":
         import socket
 
         if _since(self._asked) < self._pause_ms:
-            raise ClockError(self._kiss)
+            raise self._refusal(self._kiss)
         found = family, address = self._known or self._look_up()
         failure = None
         for tries_left in range(tries - 1, -1, -1):

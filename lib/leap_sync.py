@@ -129,7 +129,8 @@ class SyncedClock:
         self.synced: tuple[int, ...] | None = None
         self.error: OSError | None = None
         self._counted = 0, _ticks_ms(), _minutes()  # The uptime, and these two at that moment.
-        self._due = self._retry_ms = self._drift = self._floor = 0
+        self._due = self._retry_ms = self._drift = 0
+        self._floor = 0  # The clock shows no less than this, until the true time catches up.
         # Each of these is the source's ms and our uptime at a sync:
         self._last: Any = None  # the last one,
         self._interval_start: Any = None  # and the one that began this interval.
@@ -140,13 +141,13 @@ class SyncedClock:
     def _uptime(self) -> int:
         uptime, old_ticks, old_minutes = self._counted
         ticks, minutes = _ticks_ms(), _minutes()
-        gap = (ticks - old_ticks) & _LAST_TICK
+        gap = (ticks - old_ticks) & _LAST_TICK  # As _since(), but at these very ticks.
         if minutes - old_minutes > _WRAP_MINUTES - _AGREE_MINUTES:
             wraps, off = divmod(
                 minutes - old_minutes - gap // 60_000 + _AGREE_MINUTES, _WRAP_MINUTES
             )
             if off < 2 * _AGREE_MINUTES:  # If not, someone has set the board's clock.
-                gap += wraps * _LAST_TICK + wraps
+                gap += wraps * (_LAST_TICK + 1)
         uptime += gap
         self._counted = uptime, ticks, minutes
         return uptime
@@ -215,6 +216,7 @@ class SyncedClock:
         delay = getattr(clock, "_write_delay_ms", 0)
         yield 0
         for _ in range(_ATTEMPTS):
+            # Until the moment to write. It is negative if that has only just passed.
             wait = (delay - self._best_ms() + _NEAR_MS) % 1000 - _NEAR_MS
             if wait <= 2 * _NEAR_MS:
                 _sleep_ms(max(0, wait))
@@ -228,7 +230,8 @@ class SyncedClock:
                 clock.write(t)
         except (OSError, ValueError) as error:
             self.error = ClockError("cannot set the %s: %s" % (type(clock).__name__, error))
-        self._counted = self._counted[:2] + (_minutes(),)  # It may have been the board's clock.
+        uptime, ticks, _ = self._counted
+        self._counted = uptime, ticks, _minutes()  # That may have been the board's clock.
 
     def _sync(self) -> "_Steps[OSError | None]":
         """Ask the source and set the other clocks. Return the source's failure, if any."""

@@ -157,11 +157,14 @@ def _plain_offset(text: str) -> int:
 
 def _refuse_if_unclear(rule: str, offset: str, fault: str) -> None:
     """If `offset` is one, such as "+2" or "5.5", refuse the rule and say how to write it."""
-    hours, *fraction = offset.replace(" ", "").lstrip("+-").split(".", 1)
+    offset = offset.replace(" ", "").lstrip("+-")
+    hours, fraction = offset.split(".", 1) if "." in offset else (offset, "0")
     try:
         size = _plain_offset("+" + hours)
-        for digits in fraction:  # Some people write 5.30 for 5.5.
-            size += int(digits) * 3600 // (60 if digits in ("30", "45") else 10 ** len(digits))
+        if fraction in ("30", "45"):  # Some people write 5.30 for 5:30.
+            size += int(fraction) * 60
+        else:
+            size += int(fraction) * 3600 // 10 ** len(fraction)
     except ValueError:  # There is more to the rule than that.
         return
     if size:
