@@ -21,6 +21,8 @@ from leap_text import format_iso
 from leap_zones import zone
 
 WIFI = ("name", "password")
+# A product that you ship to others needs pool names of its own: see ntppool.org/vendors.html.
+HOSTS = ["0.pool.ntp.org", "1.pool.ntp.org", "2.pool.ntp.org"]
 SDA, SCL = 4, 5  # The GPIO numbers that the DS3231 is wired to.
 SCHEDULE = Cron("0 7 * * mon-fri")
 ZONE = zone("Europe/Berlin")
@@ -35,7 +37,7 @@ DS3231_TEMPERATURE = 0x11
 
 i2c = I2C(0, sda=Pin(SDA), scl=Pin(SCL))
 wlan = network.WLAN(network.STA_IF)
-clock = SyncedClock(NtpClock("pool.ntp.org"), DS3231(i2c), min_year=2026)
+clock = SyncedClock(NtpClock(*HOSTS), DS3231(i2c), min_year=2026)
 
 
 def sync() -> None:

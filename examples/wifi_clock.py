@@ -11,10 +11,12 @@ from leap_text import strftime
 from leap_zones import zone
 
 WIFI = ("name", "password")
+# A product that you ship to others needs pool names of its own: see ntppool.org/vendors.html.
+HOSTS = ["0.pool.ntp.org", "1.pool.ntp.org", "2.pool.ntp.org"]
 ZONE = zone("Europe/Berlin")
 
 wlan = network.WLAN(network.STA_IF)
-clock = SyncedClock(NtpClock("pool.ntp.org"), min_year=2026)
+clock = SyncedClock(NtpClock(*HOSTS), min_year=2026)
 
 
 async def join_wifi() -> None:

@@ -27,26 +27,30 @@ _sleep_ms = getattr(time, "sleep_ms", lambda ms: time.sleep(ms / 1000))
 _ticks_ms = getattr(time, "ticks_ms", lambda: time.monotonic_ns() // 1_000_000)
 
 if False:  # For type checkers; the compiler drops it.
-    from collections.abc import Callable, Generator, Sequence
+    from collections.abc import Generator, Sequence
     from typing import Protocol, TypeVar
 
     from machine import RTC
 
     _T = TypeVar("_T")
     _Steps = Generator[int, None, _T]  # A job that yields the milliseconds of each of its waits.
-    _Reading = tuple[int, int]  # Milliseconds since 1900, and the ticks at that moment.
-    _Check = Callable[[int, int], object]  # It is given a reading, and may raise ClockError.
+    # Milliseconds since 1900, the ticks at that moment, and the server that said so.
+    _Reading = tuple[int, int, object]
 
     # All that a SyncedClock asks of other clocks. Only read() and write() are public.
 
     class _Source(Protocol):
         def read(self) -> Sequence[int]: ...
 
-    class _ExactSource(_Source, Protocol):  # It knows the millisecond, so it is not polled.
-        _rest_ms: int  # The least time between scheduled syncs.
+    class _Servers(Protocol):  # An NtpClock is one. Any other source gets an adapter.
+        _least_every_ms: int  # Between scheduled syncs.
 
-        # Returns the first of its readings that passes the check. A new call tries them afresh.
-        def _ms_and_ticks(self, check: _Check) -> _Steps[_Reading]: ...
+        # Returns the reading of a server that is not in `tried`, and notes there whom it asked.
+        # It raises OSError if none of those that are left gives the time.
+        def _reading(self, tried: list[object]) -> _Steps[_Reading]: ...
+
+        # That server's reading was not believed, so find another if there is one.
+        def _doubt(self, server: object) -> None: ...
 
     class _Backup(_Source, Protocol):
         def write(self, t: Sequence[int]) -> object: ...
@@ -59,6 +63,7 @@ if False:  # For type checkers; the compiler drops it.
 
 _YEAR = const(0)  # Its place in a time tuple.
 _LAST_TICK = const(0x3FFFFFFF)  # On a 32-bit board, ticks_ms() wraps after this: 12.4 days.
+_NO_CHIP = const(0x7F)  # An I2C address that is reserved.
 
 
 class ClockError(OSError):
@@ -77,11 +82,24 @@ def _full_time(t: "Sequence[int]") -> tuple[int, ...]:
     return add_seconds(t, 0)
 
 
+def _needs_instance(cls: type, method: str) -> bool:
+    """Return whether a class should have been called. Some serve as they are."""
+    if type(getattr(cls, "__dict__", {}).get(method)) in (staticmethod, classmethod):
+        return False
+    # MicroPython does not show a function's arguments, so try it. But never try a write.
+    try:
+        if method == "readfrom_mem":
+            getattr(cls, method)(_NO_CHIP, 0, 1)
+        elif method != "write":
+            getattr(cls, method)()
+    except Exception as error:
+        return isinstance(error, TypeError)
+    return False
+
+
 def _check_device(name: str, device: object, method: str, wanted: str) -> None:
-    usable = callable(getattr(device, method, None))
-    if isinstance(device, type):  # A class that was not called. Its method may need no instance.
-        usable = type(getattr(device, "__dict__", {}).get(method)) in (staticmethod, classmethod)
-    if not usable:
+    has_method = callable(getattr(device, method, None))
+    if not has_method or (isinstance(device, type) and _needs_instance(device, method)):
         raise _wrong_type(name, wanted, device)
 
 

@@ -21,11 +21,12 @@ if False:  # For type checkers; the compiler drops it.
     from socket import socket as Socket
 
     from _leap_typed import _Text
-    from leap_clock import _Check, _Reading, _Steps
+    from leap_clock import _Reading, _Steps
 
 _LONGEST_HOST = const(254)  # With its last dot.
 _SPACING_MS = const(2000)  # Between requests to one host.
-_REST_MS = const(15_000)  # Between the syncs that a SyncedClock schedules: RFC 4330, section 10.
+_CONFIRM_MS = const(4500)  # Before we have it repeat an answer. NIST refuses that within 4 s.
+_LEAST_EVERY_MS = const(15_000)  # Between the syncs of a SyncedClock: RFC 4330, section 10.
 _ADDRESS_MS = const(86_400_000)  # Until a name is looked up again, as that section also asks.
 _FIRST_PAUSE_MS = const(64_000)  # After a kiss-o'-death. It doubles with each one in a row.
 _LONGEST_PAUSE_MS = const(86_400_000)
@@ -37,6 +38,7 @@ _STRATUM = const(1)
 _ROOT_DELAY = const(4)  # Each of these two is a span: 16 bits of seconds, then a fraction.
 _ROOT_DISPERSION = const(8)
 _SPAN_SIZE = const(4)
+_SIGN = const(0x80)  # In the root delay's first byte: RFC 4330, section 4.
 _KISS_CODE = const(12)
 _KISS_CODE_SIZE = const(4)
 _ORIGIN = const(24)  # Each of these three is a stamp: seconds since 1900, then a fraction.
@@ -151,9 +153,11 @@ class _Server:
         self._host, self._port = host, port
         self.address: _Address | None = None
         self._family = self._looked_up = 0
-        self._suspect = False  # The address gave no time that we believed, so look for another.
-        self.no_route = False  # Our last request found the link down.
+        self._replace = False  # The address failed or was doubted, so look for another.
+        self._has_answered = False
+        self.lost_route = False  # It has answered before, but our last request found no route.
         self._asked = _ticks_ms() - _SPACING_MS
+        self._spacing_ms = _SPACING_MS
         self._kiss = ""  # The error of its last kiss-o'-death,
         self._pause_ms = 0  # how long to leave it alone for that,
         self._denied: list[_Address] = []  # and the addresses that will not have us at all.
@@ -191,20 +195,17 @@ class _Server:
                 return
             raise
         others = [(f, at) for f, at in answers if f == self._family and at != self.address]
-        self._family, self.address = (self._suspect and others or answers)[0]
+        self._family, self.address = (self._replace and others or answers)[0]
 
     def prepare(self, link_up: bool) -> "_Steps[None]":
         """Look the name up, if that is needed and can be done."""
         if _since(self._asked) < self._pause_ms:
             raise self._refusal(self._kiss)
-        if (self._suspect or not self.address) and (link_up or _is_numeric(self._host)):
+        if (self._replace or not self.address) and (link_up or _is_numeric(self._host)):
             yield from self._look_up()
 
-    def keep(self) -> "_Steps[None]":
-        """Its time was believed. The link is up, so this is when to renew an old address."""
-        self._suspect = False
-        if _since(self._looked_up) > _ADDRESS_MS:
-            yield from self._look_up()
+    def doubt(self) -> None:
+        self._replace, self._spacing_ms = True, _CONFIRM_MS
 
     def _check(self, reply: bytes, address: "_Address") -> None:
         if len(reply) < _PACKET_SIZE:
@@ -225,31 +226,33 @@ class _Server:
             raise self._refusal("unsynchronised, stratum %s" % stratum)
         if not any(reply[_TRANSMIT:]):
             raise self._refusal("no time in the reply")
-        delay = _number(reply, _ROOT_DELAY, _SPAN_SIZE)
+        delay = 0 if reply[_ROOT_DELAY] & _SIGN else _number(reply, _ROOT_DELAY, _SPAN_SIZE)
         error = (_number(reply, _ROOT_DISPERSION, _SPAN_SIZE) + delay // 2) // _SPAN_SECOND
         if error >= _WORST_SERVER:
             raise self._refusal("it may be %s s out" % error)
-        self._pause_ms = 0
+        self._has_answered, self._replace, self._pause_ms = True, False, 0
 
     def ask(self, address: "_Address", timeout_ms: int, tries: int) -> "_Steps[_Reading]":
         import socket
 
         failure = None
         for tries_left in range(tries - 1, -1, -1):
-            while (rested := _since(self._asked)) < _SPACING_MS:
-                yield _SPACING_MS - rested
+            while (rested := _since(self._asked)) < self._spacing_ms:
+                yield self._spacing_ms - rested
             sock = None
             try:
                 sock = socket.socket(self._family, socket.SOCK_DGRAM)
                 stamp = _send(sock, address)
                 self._asked = sent = _ticks_ms()
-                self._suspect, self.no_route = True, False  # Until keep().
+                self._spacing_ms = _SPACING_MS
+                self._replace, self.lost_route = True, False  # Until it gives the time.
                 reply, held_up = yield from _receive(sock, stamp, sent, timeout_ms)
                 round_trip = _since(sent)
             except OSError as error:
                 # A link that works may have no route for IPv6, whose addresses have colons.
-                self.no_route = error.errno == errno.EHOSTUNREACH and ":" not in str(address)
-                self._suspect = self._suspect and not self.no_route
+                no_route = error.errno == errno.EHOSTUNREACH and ":" not in str(address)
+                self.lost_route = no_route and self._has_answered
+                self._replace = self._replace and not no_route
                 cause = "the network may be down" if sock else "no socket is free"
                 failure = OSError(error.errno, "cannot send to %s: %s" % (self._host, cause))
                 continue
@@ -259,7 +262,10 @@ class _Server:
             if reply is not None:
                 self._check(reply, address)
                 if not (held_up and tries_left):
-                    return _on_arrival(reply, round_trip), sent + round_trip
+                    if _since(self._looked_up) > _ADDRESS_MS:  # Now we know that the link is up.
+                        yield from self._look_up()
+                    return _on_arrival(reply, round_trip), sent + round_trip, address
+                self._spacing_ms = _CONFIRM_MS
             failure = OSError(errno.ETIMEDOUT, "no reply from " + self._host)
         raise failure  # type: ignore[misc]
 
@@ -267,7 +273,7 @@ class _Server:
 class NtpClock:
     """A clock that asks each host in turn, up to `tries` times."""
 
-    _rest_ms = _REST_MS  # With _ms_and_ticks(), this makes it an _ExactSource: see leap_clock.
+    _least_every_ms = _LEAST_EVERY_MS  # For leap_sync: see _Servers, in leap_clock.
 
     def __init__(
         self, *hosts: "_Text", port: int = 123, timeout_ms: int = 1000, tries: int = 3
@@ -280,34 +286,40 @@ class NtpClock:
         self._timeout_ms = _checked("timeout_ms", timeout_ms, 1, 600_000)
         self._tries = _checked("tries", tries, 1, 100)
 
-    def _ms_and_ticks(self, check: "_Check | None" = None) -> "_Steps[_Reading]":
+    def _reading(self, tried: list[object]) -> "_Steps[_Reading]":
         try:
             import socket  # noqa: F401
         except ImportError:
             raise OSError("this firmware has no socket module")
         refusal = None  # It says more than a later silence does.
+        silence = OSError("no host is left")
         link_up = True
-        heard = []  # Two names may have one address, which must not count as two servers.
         for server in self._servers:
+            if server in tried:
+                continue
+            tried.append(server)
             try:
                 yield from server.prepare(link_up)
-                if (address := server.address) and address not in heard:
+                # Two names may have one address, which must not count as two servers.
+                if (address := server.address) and address not in tried:
                     reading = yield from server.ask(address, self._timeout_ms, self._tries)
-                    heard.append(address)
-                    if check:
-                        check(*reading)
-                    yield from server.keep()
+                    tried.append(address)
                     return reading
             except ClockError as error:
                 refusal = error
             except OSError as error:
                 silence = error
-                link_up = link_up and not server.no_route
+                link_up = link_up and not server.lost_route
         raise refusal or silence
+
+    def _doubt(self, address: object) -> None:
+        for server in self._servers:
+            if server.address == address:
+                server.doubt()
 
     def read(self) -> tuple[int, ...]:
         """Return the UTC time as its second begins, or raise OSError if no host gives it."""
-        ms, ticks = _finish(self._ms_and_ticks())
+        ms, ticks, _ = _finish(self._reading([]))
         second = (ms + _since(ticks)) // 1000 + 1
         t = from_seconds(second, NTP)
         _sleep_ms(max(0, second * 1000 - ms - _since(ticks)))

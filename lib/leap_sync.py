@@ -23,25 +23,18 @@ except ImportError:  # CPython
     const = lambda value: value
 
 if False:  # For type checkers; the compiler drops it.
-    from leap_clock import _Backup, _Check, _ExactSource, _Reading, _Source, _Steps
+    from collections.abc import Callable
+    from typing import Any
+
+    from leap_clock import _Backup, _Reading, _Servers, _Source, _Steps
+
+    _Verdict = tuple[int, list[int]]  # The lead to believe, and how far from it were any others.
 
 _YEAR = const(0)  # Its place in a time tuple.
 
 _FIRST_RETRY_MS = const(15_000)
 _STEP_MS = const(1000)  # For a smaller correction, the clock waits rather than go back.
-_AGREE_MS = const(10_000)  # Two times that are no further apart than this agree.
-
-# Finding the start of a second, in a source of whole seconds:
-_POLL_MS = const(2)
-_STILL_MS = const(1500)  # A source that has not changed by then has stopped.
-_IN_STEP_MS = const(350)  # Reads of up to a second can hide a third of one.
-_WATCH_MS = const(10_000)  # For it to come into step.
-_HELD_UP_MS = const(100)  # If other tasks kept us from a change for longer, it is too old.
-
-# Setting a clock as a second starts:
-_NEAR_MS = const(10)  # We wake this long before it. If we are later by more, we wait for the next.
-
-_ATTEMPTS = const(4)  # At either job. The last is used, however late it is.
+_ATTEMPTS = const(4)  # At catching the start of a second. The last is used, however late it is.
 
 
 # Uptime.
@@ -50,7 +43,8 @@ _LAST_TICK = const(0x3FFFFFFF)
 _WRAP_MINUTES = const(17896)  # Until the ticks come round again.
 _AGREE_MINUTES = const(60)  # A wrap is counted if time_ns() shows it to within this.
 
-# This does not wrap, and on an rp2 it goes on in a timed lightsleep(). But anyone may set it.
+# This does not wrap, but anyone may set it. And from MicroPython 1.24 an RP2040 sets it back to
+# its stopped RTC after each lightsleep(), so it does not show the wraps that were slept through.
 _time_ns = getattr(time, "time_ns", int)
 
 
@@ -144,13 +138,23 @@ class _Drift:
 
 # Reading other clocks.
 
+_POLL_MS = const(2)
+_STILL_MS = const(1500)  # A source that is this long overdue to change has stopped.
+_LONGEST_STEP_MS = const(60_000)  # Some change only once in a few seconds, or in a minute.
+_PACE_PERCENT = const(35)  # Slow reads can hide a third of a step.
+_WATCH_MS = const(10_000)  # A source has this long to come into step,
+_WATCH_STEPS = const(20)  # and a slow one this many steps.
+_HELD_UP_MS = const(100)  # If other tasks kept us from a change for longer, it is too old.
+
 
 def _time(ms: int) -> tuple[int, ...]:
     return from_seconds(ms // 1000, NTP)
 
 
-def _text(ms: int) -> str:
-    return "%s-%02d-%02d %02d:%02d:%02d" % _time(ms)[:6]
+def _recent(ms: int, min_year: "int | None") -> int:
+    if min_year and (year := _time(ms)[_YEAR]) < min_year:
+        raise ClockError("year %s is before %s" % (year, min_year))
+    return ms
 
 
 def _read(clock: "_Source") -> int:
@@ -160,58 +164,160 @@ def _read(clock: "_Source") -> int:
         raise ClockError(str(error))
 
 
-def _next_tick(source: "_Source", check: "_Check") -> "_Steps[_Reading]":
-    """Watch a source of whole seconds, and return a reading as one begins.
+class _WholeSeconds:
+    """Gives a source of whole seconds the interface of an NtpClock with one server."""
 
-    Old readings from a buffer change too, but faster than the ticks.
-    """
-    ms, ticks = _read(source), _ticks_ms()
-    began, in_step = ticks, 0
-    while True:
-        old, changed = ms, ticks
-        while ms == old:
-            if _since(changed) > _STILL_MS:
-                raise ClockError("the source stands still")
-            yield _POLL_MS
-            held_up = _since(ticks) > _HELD_UP_MS
-            ms, ticks = _read(source), _ticks_ms()
-        if abs(ms - old - _since(changed)) <= _IN_STEP_MS:
-            in_step += 1
-            if not held_up or in_step == _ATTEMPTS:
-                check(ms, ticks)
-                return ms, ticks
-        elif _since(began) > _WATCH_MS:
-            raise ClockError("the source does not count in real time: empty its buffer")
+    _least_every_ms = 0
 
+    def __init__(self, source: "_Source") -> None:
+        self._source = source
 
-class _Vote:
-    """Holds the readings of one sync against the time that we know, and against each other."""
+    def _reading(self, tried: list[object]) -> "_Steps[_Reading]":
+        """Watch for a second to begin. Old readings from a buffer do not keep the ticks' pace."""
+        if tried:
+            raise OSError("no source is left")
+        tried.append(self)
+        ms, ticks = _read(self._source), _ticks_ms()
+        began, step, hits, misses = ticks, 0, 0, 0
+        while True:
+            old, changed = ms, ticks
+            while ms == old:
+                if _since(changed) > _STILL_MS + min(abs(step), _LONGEST_STEP_MS):
+                    raise ClockError("the source stands still")
+                yield _POLL_MS
+                held_up = _since(ticks) > _HELD_UP_MS
+                ms, ticks = _read(self._source), _ticks_ms()
+            step = ms - old
+            if abs(step - _since(changed)) * 100 <= step * _PACE_PERCENT:
+                hits, misses = hits + 1, 0
+                if not held_up or hits == _ATTEMPTS:
+                    return ms, ticks, self
+            else:
+                misses += 1
+                if misses > _WATCH_STEPS and _since(began) > _WATCH_MS:
+                    raise ClockError("the source does not count in real time: empty its buffer")
 
-    def __init__(self, known_ms: "int | None") -> None:
-        self._known_ms, self._began = known_ms, _ticks_ms()
-        self.doubted: list[int] = []  # Those that nothing agrees with, as the vote began.
-
-    def hear(self, ms: int, ticks: int) -> None:
-        ms += _since(ticks) - _since(self._began)
-        if any(abs(ms - other) <= _AGREE_MS for other in self.doubted):
-            self.doubted = []  # It is we who are wrong.
-        elif self._known_ms and abs(ms - self._known_ms) > _AGREE_MS:
-            self.doubted.append(ms)
-            raise ClockError
-
-    def dispute(self) -> ClockError:
-        theirs, ours = " or ".join(map(_text, self.doubted)), _text(self._known_ms or 0)
-        return ClockError("nothing agrees with the source's %s: we have %s" % (theirs, ours))
+    def _doubt(self, server: object) -> None:
+        pass  # There is no other.
 
 
-def _fault(job: str, clock: object, error: Exception) -> ClockError:
-    cause = error if isinstance(error, (OSError, ValueError)) else repr(error)
-    return ClockError("cannot %s the %s: %s" % (job, type(clock).__name__, cause))
+# Believing a reading. Its `lead` is how many ms it is ahead of the time that we know.
+
+_AGREE_MS = const(10_000)  # Two times that are no further apart than this agree.
+
+
+def _agrees(lead: int, others: list[int]) -> bool:
+    for other in others:
+        if abs(lead - other) <= _AGREE_MS:
+            return True
+    return False
+
+
+def _dispute(ms: int, leads: list[int]) -> ClockError:
+    ours, *theirs = ["%s-%02d-%02d %02d:%02d:%02d" % _time(ms + lead)[:6] for lead in [0] + leads]
+    return ClockError(
+        "nothing agrees with the source's %s: we have %s" % (" or ".join(theirs), ours)
+    )
+
+
+class _Judge:
+    """Decides which of a source's readings to believe."""
+
+    def __init__(self, source: "_Servers", min_year: "int | None") -> None:
+        self._source, self._min_year = source, min_year
+        self._outvoted: list[int] = []  # The leads that other servers outvoted at the last sync.
+        self._unconfirmed: list[int] = []  # A lone server's, on which a sync has failed since.
+
+    def _believe(self, lead: int, heard: list[int], by_others: bool) -> "_Verdict":
+        ignored = [other - lead for other in heard if abs(other - lead) > _AGREE_MS]
+        self._outvoted, self._unconfirmed = ignored if by_others else [], []
+        return lead, ignored
+
+    # The whole rule, as in docs/sync.md. known_ms is the time at the ticks `began`, or else 0.
+    def choose(self, known_ms: int, began: int) -> "_Steps[_Verdict]":
+        source, failure = self._source, None
+        heard: list[int] = []  # The leads that nothing agrees with so far.
+        for first_round in (True, False):
+            tried: list[object] = []
+            while True:
+                try:  # 1. Ask the next server.
+                    ms, ticks, server = yield from source._reading(tried)
+                except OSError as error:  # None is left.
+                    failure = failure or error
+                    break
+                try:  # 2. Pass over a time before min_year.
+                    lead = _recent(ms, self._min_year) + _since(ticks) - _since(began) - known_ms
+                except ClockError as error:
+                    failure = error
+                    source._doubt(server)
+                    continue
+                # 3. Believe a reading that agrees with the known time, or with an earlier one.
+                if _agrees(lead, [0] + heard):
+                    return self._believe(lead, heard, first_round)
+                heard.append(lead)
+                if known_ms:
+                    source._doubt(server)
+            if not heard:
+                raise failure
+            # 4. If no time is known, believe the first reading.
+            lead = heard[0]
+            if not known_ms:
+                return self._believe(lead, heard, False)
+            # 5. A lone server may confirm its own time, unless that time was outvoted. One that
+            # will not answer twice so soon does so in the next sync.
+            if len(heard) > 1 or _agrees(lead, self._outvoted):
+                break
+            if _agrees(lead, self._unconfirmed):
+                return self._believe(lead, heard, False)
+        else:
+            self._unconfirmed = heard
+        raise _dispute(known_ms, heard)  # 6. Give up.
+
+
+# Setting other clocks.
+
+_NEAR_MS = const(10)  # We wake this long before a second. If we are later by more, we wait again.
 
 
 def _device(clock: object) -> object:
     """Return what keeps a clock's time. Two BoardClocks may share one RTC."""
     return clock._rtc if isinstance(clock, BoardClock) else clock
+
+
+def _followers(source: "_Source", backup: "_Backup | None") -> "list[_Backup]":
+    """Return the clocks that a sync sets: the backup and the board's, but never the source."""
+    clocks = [] if backup is None else [backup]
+    try:
+        board = BoardClock()
+        if _device(board) is not _device(backup):
+            clocks.append(board)
+    except (ImportError, AttributeError):
+        pass  # The port has no machine.RTC.
+    return [clock for clock in clocks if _device(clock) is not _device(source)]
+
+
+def _set(clock: "_Backup", now_ms: "Callable[[], int]", uptime: _Uptime) -> "_Steps[None]":
+    """Set a clock as a second starts."""
+    delay = getattr(clock, "_write_delay_ms", 0)  # Only a _LateBackup has one.
+    yield 0
+    for _ in range(_ATTEMPTS):
+        # Until the moment to write. It is negative if that has only just passed.
+        wait = (delay - now_ms() + _NEAR_MS) % 1000 - _NEAR_MS
+        if wait <= 2 * _NEAR_MS:
+            _sleep_ms(max(0, wait))
+            break
+        yield wait - _NEAR_MS
+    t = _time(now_ms() - delay + 500)
+    with uptime:
+        if delay:
+            clock._write(t, 0)  # type: ignore[attr-defined]
+        else:
+            clock.write(t)
+
+
+def _fault(job: str, clock: object, error: Exception) -> ClockError:
+    cause = error if isinstance(error, (OSError, ValueError)) else repr(error)
+    return ClockError("cannot %s the %s: %s" % (job, type(clock).__name__, cause))
 
 
 class SyncedClock:
@@ -226,43 +332,24 @@ class SyncedClock:
         min_year: "int | None" = None,
     ) -> None:
         _check_device("source", source, "read", "a clock with read()")
-        others = []
         if backup is not None:
             for method in ("read", "write"):
                 _check_device("backup", backup, method, "a clock with read() and write()")
-            others.append(backup)
-        try:
-            board = BoardClock()
-            if _device(board) is not _device(backup):
-                others.append(board)
-        except (ImportError, AttributeError):
-            pass  # The port has no machine.RTC.
-        # The clocks that a sync sets.
-        self._followers = [clock for clock in others if _device(clock) is not _device(source)]
         if min_year is not None:
             _checked("min_year", min_year, 1000, 9999)
+        servers: Any = source if hasattr(source, "_least_every_ms") else _WholeSeconds(source)
         self._source, self._backup, self._min_year = source, backup, min_year
-        self._every_ms = _checked("every", every, 1, 366 * 86400) * 1000
-        if hasattr(source, "_rest_ms"):
-            exact: _ExactSource = source  # type: ignore[assignment]
-            self._reading = exact._ms_and_ticks
-            self._every_ms = max(self._every_ms, exact._rest_ms)
-        else:
-            self._reading = lambda check: _next_tick(source, check)
+        self._judge, self._followers = _Judge(servers, min_year), _followers(source, backup)
+        every_ms = _checked("every", every, 1, 366 * 86400) * 1000
+        self._every_ms = max(every_ms, servers._least_every_ms)
         self.synced: tuple[int, ...] | None = None
         self.error: OSError | None = None
         self._uptime, self._drift = _Uptime(), _Drift()
         self._last: tuple[int, int, int] | None = None  # The ms, uptime and drift at a sync.
         self._floor = 0  # The clock shows no less than this, until the true time catches up.
         self._due = self._retry_ms = 0
-        self._has_liar = False  # At the last good sync, one host was outvoted by another.
 
     # Keeping time.
-
-    def _recent(self, ms: int) -> int:
-        if self._min_year and (year := _time(ms)[_YEAR]) < self._min_year:
-            raise ClockError("year %s is before %s" % (year, self._min_year))
-        return ms
 
     def _best_ms(self) -> int:
         ms, uptime, drift = self._last  # type: ignore[misc]
@@ -274,7 +361,7 @@ class SyncedClock:
             if self._backup is None:
                 raise ClockError("not synced yet")
             try:
-                ms = self._recent(_read(self._backup))
+                ms = _recent(_read(self._backup), self._min_year)
             except Exception as error:
                 raise ClockError("not synced yet, and the backup failed: %s" % error)
             if not self._last:  # Or a sync in another thread may have been setting the backup.
@@ -293,22 +380,6 @@ class SyncedClock:
 
     # Syncing.
 
-    def _ask(self, vote: _Vote) -> "_Steps[_Reading]":
-        """Return a reading that the vote believes."""
-        check: _Check = lambda ms, ticks: vote.hear(self._recent(ms), ticks)
-        for again in (False, True):
-            try:
-                reading = yield from self._reading(check)
-                self._has_liar = bool(vote.doubted) and not again
-                return reading
-            except OSError:
-                if not vote.doubted:
-                    raise
-                # With no other voice the source may second itself, unless it is known to lie.
-                if len(vote.doubted) > 1 or self._has_liar:
-                    break
-        raise vote.dispute()
-
     def _correct(self, ms: int, ticks: int) -> None:
         """Take the source's time, which was ms at those ticks."""
         uptime = self._uptime.ms() - _since(ticks)
@@ -322,41 +393,21 @@ class SyncedClock:
         self._floor = shown if shown - ms - _since(ticks) < _STEP_MS else ms
         self._last = ms, uptime, drift
 
-    def _set(self, clock: "_Backup") -> "_Steps[None]":
-        delay = getattr(clock, "_write_delay_ms", 0)  # Only a _LateBackup has one.
-        yield 0
-        for _ in range(_ATTEMPTS):
-            # Until the moment to write. It is negative if that has only just passed.
-            wait = (delay - self._best_ms() + _NEAR_MS) % 1000 - _NEAR_MS
-            if wait <= 2 * _NEAR_MS:
-                _sleep_ms(max(0, wait))
-                break
-            yield wait - _NEAR_MS
-        t = _time(self._best_ms() - delay + 500)
-        try:
-            with self._uptime:
-                if delay:
-                    clock._write(t, 0)  # type: ignore[attr-defined]
-                else:
-                    clock.write(t)
-        except Exception as error:
-            self.error = _fault("set", clock, error)
-
     def _sync(self) -> "_Steps[Exception | None]":
         """Ask the source and set the other clocks. Return the source's failure, if any."""
-        known_ms = trouble = None
+        known_ms, trouble = 0, None
         try:
             if self._last:
                 known_ms = self._shown_ms()
             elif self._backup is not None:
-                known_ms = self._recent(_read(self._backup))
+                known_ms = _recent(_read(self._backup), self._min_year)
         except ClockError:
             pass  # It is new, or has lost power.
         except Exception as error:
             trouble = _fault("read", self._backup, error)
-        vote = _Vote(known_ms)
+        began = _ticks_ms()
         try:
-            ms, ticks = yield from self._ask(vote)
+            lead, ignored = yield from self._judge.choose(known_ms, began)
         except Exception as error:
             self.error = (
                 error if isinstance(error, OSError) else _fault("read", self._source, error)
@@ -364,11 +415,16 @@ class SyncedClock:
             self._retry_ms = max(_FIRST_RETRY_MS, min(2 * self._retry_ms, self._every_ms))
             self._due = self._uptime.ms() + self._retry_ms
             return error
-        self._correct(ms, ticks)
-        self.error = vote.dispute() if vote.doubted else trouble
+        ms = known_ms + lead
+        self._correct(ms, began)
+        self.error = _dispute(ms, ignored) if ignored else trouble
+        synced = self.read()
         for clock in self._followers:
-            yield from self._set(clock)
-        self.synced, self._retry_ms = _time(ms), 0
+            try:
+                yield from _set(clock, self._best_ms, self._uptime)
+            except Exception as error:
+                self.error = _fault("set", clock, error)
+        self.synced, self._retry_ms = synced, 0
         self._due = self._uptime.ms() + self._every_ms
         return None
 

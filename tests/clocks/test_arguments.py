@@ -66,6 +66,44 @@ def test_rtc_and_min_year(host):
     assert host.check([*cases, ("BoardClock(NeedsNoInstance).read()", NOW)], SETUP) == 12
 
 
+CLASSES = f"""
+class Plain:
+    def datetime(given=None):
+        return (2026, 12, 21, 0, 10, 11, 12, 0)
+    def readfrom_mem(address, register, size):
+        return bus.readfrom_mem(address, register, size)
+    def read():
+        return {NOW}
+    def write(t=None):
+        bus.log.append("written")
+class Static:
+    datetime, readfrom_mem = staticmethod(Plain.datetime), staticmethod(Plain.readfrom_mem)
+    read, write = staticmethod(Plain.read), staticmethod(Plain.write)
+class ByClass:
+    datetime = classmethod(lambda cls: Plain.datetime())
+    readfrom_mem = classmethod(lambda cls, *arguments: Plain.readfrom_mem(*arguments))
+    read, write = classmethod(lambda cls: Plain.read()), classmethod(lambda cls, t: None)
+class FromPlain(Plain): pass
+class FromStatic(Static): pass
+class FromByClass(ByClass):
+    def __init__(self, i2c): pass
+class NotWiredYet:
+    def datetime():
+        raise OSError(19)
+from leap_sync import SyncedClock
+"""
+
+
+def test_a_class_whose_methods_need_no_instance_serves_as_it_is(host):
+    cases = [("BoardClock(NotWiredYet)._rtc is NotWiredYet", True)]
+    for name in ("Plain", "Static", "ByClass", "FromPlain", "FromStatic", "FromByClass"):
+        cases += [(f"{kind}({name}).read()", NOW) for kind in ("BoardClock", "DS3231")]
+        cases.append((f"SyncedClock({name}, {name}).read()", NOW))
+    cases.append(("'written' in bus.log", False))
+    cases.append(("BoardClock(SevenItems)", Raises(TypeError, "rtc must be", "not type")))
+    assert host.check(cases, SETUP + CLASSES) == 21
+
+
 def test_a_wrong_t_touches_no_clock(host):
     wrong = {
         "None": Raises(TypeError, "t must be", "None"),

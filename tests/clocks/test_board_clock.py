@@ -133,9 +133,11 @@ def test_the_pico_starts_unset_and_refuses_2100(pico):
     cases = [
         ("BoardClock(min_year=2022).read()", Raises("ClockError", "never set: year 2021")),
         ("BoardClock(RTC)", Raises(TypeError, "rtc must be machine.RTC()", "not type")),
+        ("DS3231(I2C)", Raises(TypeError, "i2c must be", "not type")),
+        ("DS3231(SoftI2C)", Raises(TypeError, "i2c must be", "not type")),
         (f"clock.write({SUNDAY})", None),
         ("clock.write((2100, 2, 28, 0, 0, 0))", Raises(ValueError, "cannot hold 2100-02-28")),
         ("clock.read()[:5]", SUNDAY[:5]),
     ]
-    setup = "from machine import RTC; from leap_rtc import BoardClock; clock = BoardClock()"
+    setup = "from machine import *; from leap_rtc import *; clock = BoardClock()"
     pico.check(cases, setup)

@@ -8,6 +8,7 @@ import leap
 bus = TimedBus("DS3231")
 bus.registers.held[0x11] = 256 - 5  # -5 degrees
 chip = leap_rtc.DS3231(bus)
+POOL = {"0.pool.ntp.org": server, "1.pool.ntp.org": Server(), "2.pool.ntp.org": Server()}
 
 
 class Wlan:
@@ -24,7 +25,7 @@ class Wlan:
 
     def connect(self, name, password):
         if self.powered and self.in_range:
-            network.hosts = {"pool.ntp.org": server}
+            network.hosts = dict(POOL)
 
     def isconnected(self):
         return bool(network.hosts)

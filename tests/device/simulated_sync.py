@@ -22,9 +22,10 @@ class Chance:
 
 
 class Server:
-    """A time server. Each way takes 10 ms, and up to `jitter_ms` more."""
+    """A time server. Each way takes `way_ms`, and up to `jitter_ms` more."""
 
     ahead_ms = jitter_ms = 0
+    way_ms = 10
     kiss = None
     up = True
 
@@ -34,7 +35,7 @@ class Server:
 
     def __call__(self):
         self.asked_at.append(world.ms())
-        out, back = (10 + self.chance.below(self.jitter_ms + 1) for _ in range(2))
+        out, back = (self.way_ms + self.chance.below(self.jitter_ms + 1) for _ in range(2))
         stamp = struct.pack("!Q", -(-(true_ms() + out + self.ahead_ms) * 2**32 // 1000) % 2**64)
         head = b"\xe4\0" + bytes(10) + self.kiss if self.kiss else b"\x24\2" + bytes(14)
         return [(out + back, head + bytes(8) + b"<echoed>" + stamp + stamp)] if self.up else []

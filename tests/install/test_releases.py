@@ -3,7 +3,6 @@
 import inspect
 import re
 import shutil
-import subprocess
 from itertools import permutations
 
 import pytest
@@ -15,22 +14,14 @@ from tests.shared import images
 from tests.shared.make import make
 from tests.shared.modules import PUBLIC
 from tests.shared.oracle import full
+from tests.shared.releases import V0_4, V0_6, release
 from tests.shared.simulation import WORLD, printed
 from tests.shared.targets import Raises
 
 FIRST_RELEASES = ["6828edd", "99dfb28"]  # Both are 0.1.0, and have no version to show.
-RELEASES = [*FIRST_RELEASES, "8822460"]  # That is 0.4.0.
+RELEASES = [*FIRST_RELEASES, V0_4, V0_6]
 ADDED = [name for name in PUBLIC if name != "leap"]
 NOON = (2026, 7, 1, 12, 0, 0)
-
-
-def release(commit, folder):
-    """Unpack a release's modules from git's history, and return their folder."""
-    archive = subprocess.run(["git", "archive", commit, "lib"], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip(f"this copy of the project has no history, and so no release {commit}")
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    return folder / "lib"
 
 
 def test_the_helpers_that_earlier_modules_import_keep_their_arguments():

@@ -84,6 +84,15 @@ def test_the_logger_corrects_a_running_chip_that_is_wrong(logger):
 
 
 @on_unix
+@pytest.mark.parametrize("chip", ["", SET_CHIP], ids=["new", "running"])
+@pytest.mark.parametrize("liar", "012")
+def test_one_bad_member_of_the_pool_does_not_set_the_logger_wrong(logger, liar, chip):
+    setup = f"POOL['{liar}.pool.ntp.org'].ahead_ms = HOUR; {chip}"
+    logged, _, error = logger(LOGGER, 35, setup=setup, then="error_ms(chip)")
+    assert logged == minutes(FRIDAY, FRIDAY_RUN) and abs(error) <= 20
+
+
+@on_unix
 def test_the_logger_needs_no_network_while_the_chip_is_trusted(logger):
     result = logger(
         LOGGER, 35, setup=f"{SET_CHIP}; wlan.in_range = False", then="network.looked_up"
@@ -93,10 +102,10 @@ def test_the_logger_needs_no_network_while_the_chip_is_trusted(logger):
 
 @on_unix
 def test_the_logger_logs_no_run_twice_when_a_sync_puts_the_clock_back(logger):
-    events = "(1, lambda: setattr(server, 'ahead_ms', -45_000))"
+    events = "(1, lambda: [setattr(each, 'ahead_ms', -45_000) for each in POOL.values()])"
     start = FRIDAY_RUN - timedelta(minutes=59, seconds=50)
     logged, said, asked = logger(LOGGER, 63, events, start=start, then="len(server.asked_at)")
-    assert (logged, said, asked) == (minutes(start, FRIDAY_RUN), [], 3)
+    assert (logged, said, asked) == (minutes(start, FRIDAY_RUN), [], 2)
 
 
 @on_unix
@@ -117,7 +126,8 @@ def test_the_logger_outlasts_a_loose_wire(logger):
 
 @on_unix
 def test_the_logger_is_polite(logger):
-    _, _, asked = logger(LOGGER, 16, setup="server.kiss = b'RATE'", then="server.asked_at")
+    setup = "for each in POOL.values(): each.kiss = b'RATE'"
+    _, _, asked = logger(LOGGER, 16, setup=setup, then="server.asked_at")
     assert [(after - before) // 1000 for before, after in pairwise(asked)] == [300] * 3
 
 

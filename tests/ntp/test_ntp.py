@@ -84,13 +84,15 @@ def test_which_replies_are_believed(host):
 def test_a_server_that_owns_to_16_seconds_of_error_is_refused(host):
     step = 2**-16
     believed = [(0, 10.1), (0.03, 10.9), (0, 16 - step), (32 - 2 * step, 0), (11.9, 10)]
-    refused = {(0, 16): 16, (32, 0): 16, (12, 10): 16, (0, 3600): 3600, (65535, 65535): 98302}
+    believed += [(-0.001, 0), (-step, 15.9), (-100, 0)]  # The delay is signed.
+    refused = {(0, 16): 16, (32, 0): 16, (12, 10): 16, (0, 3600): 3600, (32767, 65535): 81918}
+    refused[-0.001, 16] = refused[-100, 16] = 16
     outcomes = dict.fromkeys(believed, GIVEN) | {
         root: f"a: it may be {seconds} s out" for root, seconds in refused.items()
     }
     cases = [(read("'a'", a=[[(0, reply(root=r))]]) + "[0]", each) for r, each in outcomes.items()]
     cases.append((read("'a', 'b'", a=[[(0, reply(root=(0, 16)))]], b=[GOOD]), (GIVEN, 1000, "ab")))
-    assert host.check(cases, WORLD) == 11
+    assert host.check(cases, WORLD) == 16
 
 
 def test_strays_are_ignored_and_do_not_stretch_the_wait(host):

@@ -28,7 +28,7 @@ def reply(
     receive, transmit = (stamps.get(name, stamp(when)) for name in ("receive", "transmit"))
     flags = leap * 64 + version * 8 + mode
     spans = (round(seconds * 2**16) for seconds in root)
-    head = struct.pack("!BBbbII4sQ", flags, stratum, 6, -20, *spans, code, stamp(when))
+    head = struct.pack("!BBbbiI4sQ", flags, stratum, 6, -20, *spans, code, stamp(when))
     return head + struct.pack("!8sQQ", origin, receive, transmit)
 
 

@@ -109,7 +109,8 @@ def test_if_none_agree_nothing_is_set(run):
     two, (kept, chip), silent, three = run(code)
     assert two == ("ClockError: " + two[2], "ab", two[2], 0)
     assert disputed(two[2], 3_600_000, -86_400_000) and kept and abs(chip) <= 15
-    assert silent == ("ClockError: " + silent[2], "aaaa", silent[2], 0)
+    assert silent[:3] == ("ClockError: " + silent[2], "aaaa", silent[2])
+    assert silent[3] in (0, -1)  # A backup gives whole seconds.
     assert disputed(silent[2], 3_600_000)
     assert three == (None, "abc", three[2], 0) and disputed(three[2], 3_600_000, -86_400_000)
 
@@ -143,6 +144,98 @@ def test_a_host_that_was_outvoted_cannot_second_itself_while_the_other_is_down(r
     """
     good, failed = (False, "ab", 0), (True, "abbb", 0)
     assert run(code) == [good, failed, failed, good]
+
+
+def test_only_the_time_that_was_outvoted_is_refused_on_one_hosts_word(run):
+    code = """
+        clock = knowing("a", "b")
+        serve(a=HOUR)
+        clock.sync()
+        network.hosts["a"].up = False
+        world.first_tick -= 30_000
+        show(try_sync(clock))
+    """
+    assert run(code) == [(None, "aaabaaab", None, 0)]
+
+
+def test_a_lone_host_is_left_over_4_seconds_before_it_is_asked_to_confirm(run):
+    code = """
+        clock = knowing("a")
+        serve(a=30_000)
+        show((try_sync(clock), network.hosts["a"].asked_at))
+    """
+    ((outcome, (first, second)),) = run(code)
+    assert outcome == (None, "aa", None, 30) and 4000 < second - first < 5000
+
+
+def test_so_is_one_whose_reply_was_held_up(host):
+    code = """
+        clock, hogs = SyncedClock(NtpClock("a")), [400, 0]
+        Task(clock, lambda: hogs.pop() if hogs else 0).until(lambda: clock.synced)
+        show(server.asked_at)
+    """
+    ((first, second),) = printed(host, code)
+    assert 4000 < second - first < 5000
+
+
+def test_a_time_that_was_never_confirmed_is_outvoted_or_forgotten(run):
+    code = """
+        def once(ms):
+            liar, turns = Server(), [None]
+            liar.ahead_ms = ms
+            network.hosts["a"] = lambda: turns.pop() or liar() if turns else []
+        clock = knowing("a", "b")
+        for ms, network.hosts["b"].up in [
+            (HOUR, False), (HOUR, True), (0, False), (HOUR, False), (DAY, False), (DAY, False)
+        ]:
+            once(ms)
+            failed, _, _, off = try_sync(clock)
+            show((bool(failed), (off + 5) // 10 * 10))
+    """
+    good, failed = (False, 0), (True, 0)
+    assert run(code) == [failed, good, good, failed, failed, (False, 86400)]
+
+
+def test_with_no_time_known_it_asks_until_two_agree(host):
+    code = """
+        network.pools["alias"] = "a"
+        for hosts, ahead, down in [
+            ("a", (HOUR, 0, 0), ""),
+            ("abc", (0, 0, 0), ""),
+            ("abc", (HOUR, 0, 0), ""),
+            ("abc", (0, HOUR, 0), ""),
+            ("abc", (0, 0, 0), "bc"),
+            ("abc", (0, 0, 0), "a"),
+            ("abc", (HOUR, 0, 0), "c"),
+            (["a", "alias", "b", "c"], (HOUR, 0, 0), ""),
+        ]:
+            serve(**dict(zip("abc", ahead)))
+            for name in down:
+                network.hosts[name].up = False
+            world.us, clock = 0, SyncedClock(NtpClock(*hosts, tries=1))
+            show(try_sync(clock) + (try_sync(clock)[1],))
+    """
+    dispute = "nothing agrees with the source's 2026-12-21 %s:11:12: we have 2026-12-21 %s:11:12"
+    assert printed(host, code) == [
+        (None, "a", None, 3600, "a"),
+        (None, "ab", None, 0, "a"),
+        (None, "abc", dispute % (11, 10), 0, "ab"),
+        (None, "abc", dispute % (11, 10), 0, "a"),
+        (None, "abc", None, 0, "a"),
+        (None, "abc", None, 0, "ab"),
+        (None, "abc", dispute % (10, 11), 3600, "a"),
+        (None, "abc", dispute % (11, 10), 0, "ab"),
+    ]
+
+
+def test_a_host_that_lost_a_tie_is_believed_once_the_other_has_gone(host):
+    code = """
+        serve(a=HOUR, b=0)
+        clock = SyncedClock(NtpClock("a", "b", tries=1))
+        for network.hosts["a"].up in (True, False):
+            show(try_sync(clock)[3])
+    """
+    assert printed(host, code) == [3600, 0]
 
 
 def test_a_host_that_min_year_refuses_does_not_hide_the_next(host):
@@ -203,6 +296,21 @@ def test_a_buffer_that_never_runs_dry_fails_the_sync(host):
     assert printed(host, code, WORLD + BUFFERED) == [(error, None, 2021, 10)]
 
 
+def test_a_backlog_is_refused_unless_it_comes_at_about_a_reading_a_second(host):
+    code = """
+        for ms in range(50, 5001, 50):
+            for read_ms, hog_ms in ((ms, 0), (0, ms)):
+                source = Buffered(1000, read_ms)
+                world.sleep_ms(HOUR)
+                clock = SyncedClock(source)
+                Task(clock, lambda: hog_ms).until(lambda: clock.synced or clock.error)
+                show((ms, bool(clock.synced)))
+    """
+    results = printed(host, code, WORLD + BUFFERED)
+    assert len(results) == 200
+    assert {ms for ms, synced in results if synced} <= set(range(650, 1351))
+
+
 def test_a_task_that_hogs_a_second_does_not_make_a_buffer_seem_to_count(host):
     code = """
         for turn in range(10):
@@ -221,7 +329,7 @@ def test_a_slow_source_is_late_by_at_most_one_read(host):
             def read(self):
                 world.sleep_ms(self.ms)
                 return true_time()
-        for Slow.ms in range(100, 1301, 50):
+        for Slow.ms in range(100, 5001, 50):
             for _ in range(7):
                 world.sleep_ms(143)
                 clock = SyncedClock(Slow())
@@ -229,7 +337,7 @@ def test_a_slow_source_is_late_by_at_most_one_read(host):
                 show((off_ms(clock), Slow.ms))
     """
     results = printed(host, code)
-    assert len(results) == 175 and all(-ms - 2 <= off <= 0 for off, ms in results)
+    assert len(results) == 693 and all(-ms - 2 <= off <= 0 for off, ms in results)
 
 
 @pytest.mark.parametrize("hertz", [1, 5])

@@ -32,7 +32,7 @@ async def cancel(task):
 AGAINST_CHRONYD = """
 async def main():
     ntp = NtpClock("127.0.0.1", port=%d, timeout_ms=20_000)
-    ntp._rest_ms = 0  # This server is our own.
+    ntp._least_every_ms = 0  # This server is our own.
     clock = SyncedClock(ntp, every=2)
     task, syncs = asyncio.create_task(clock.run()), set()
     while len(syncs) < 2:

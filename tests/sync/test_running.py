@@ -163,7 +163,9 @@ def test_a_name_is_looked_up_again_daily_after_a_reply(host):
 def test_with_no_route_the_address_is_kept_and_no_host_is_looked_up(host):
     code = """
         serve(b=0)
-        clock = SyncedClock(NtpClock("a", "b"))
+        chip = chip_of("DS3231")
+        chip.write(true_time())  # Or the first sync would ask both.
+        clock = SyncedClock(NtpClock("a", "b"), chip)
         for network.link_up, server.up in [(1, 1), (0, 1), (0, 1), (1, 1), (1, 0), (1, 1)]:
             network.looked_up = []
             show(try_sync(clock)[:2] + ("".join(network.looked_up),))
@@ -178,10 +180,12 @@ def test_a_host_that_needs_no_look_up_is_asked_though_another_has_no_route(host)
     code = """
         def no_route():
             return OSError(errno.EHOSTUNREACH, "")
-        serve(b=0, **{"192.0.2.1": 0})
-        network.hosts.update({"a": no_route, "2001:db8::1": no_route})
+        serve(b=0, **{"192.0.2.1": 0, "2001:db8::1": 0})
         for hosts in (["a", "b", "192.0.2.1"], ["2001:db8::1", "b"]):
-            show(try_sync(SyncedClock(NtpClock(*hosts)))[:2])
+            ntp = NtpClock(*hosts)
+            ntp.read()
+            network.hosts[hosts[0]] = no_route
+            show(try_sync(SyncedClock(ntp))[:2])
     """
     assert printed(host, code) == [(None, "192.0.2.1"), (None, "b")]
 

@@ -222,6 +222,19 @@ def test_it_is_right_though_the_ticks_wrap_with_no_call(host):
     assert printed(host, code) == [0, 1] * 6
 
 
+def test_through_an_rp2040s_lightsleeps_it_must_be_called_every_12_days(host):
+    """After each, time_ns is set back to the RTC, which stood still."""
+    code = """
+        clock = SyncedClock(NtpClock("a"))
+        clock.sync()
+        for days in (12, 12, 12, 14):
+            world.sleep_ms(days * DAY)
+            world.offset_ms -= days * DAY
+            show(off_ms(clock))
+    """
+    assert printed(host, code) == [0, 0, 0, -(2**30)]
+
+
 def test_setting_the_boards_clock_does_not_move_it(host):
     """Not even by the sync itself, from a time that is a whole number of wraps away."""
     code = """
