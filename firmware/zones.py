@@ -103,8 +103,8 @@ def warning(name: str) -> str:
 
 def _key(name: str) -> str:
     key = name.lower()
-    for area in _AREAS:
-        key = key.replace(area[1:], area[0])
+    for area, letter in _AREAS:
+        key = key.replace(area, letter)
     return key
 
 

@@ -37,12 +37,16 @@ _NEAR = const(2 * _SECONDS_IN_DAY)  # Twice the most that the clocks change by.
 _SUNDAY = const(7)  # As well as 0.
 _SATURDAY_FROM_SUNDAY = const(6)  # The weekday of day 0, as cron counts.
 _LEAP_YEAR = const(2000)
+_SHORTEST_MONTH = const(29)  # In that year.
 _CYCLE_DAYS = const(41 * 366)  # Every year's calendar comes again within 40 years.
 
-_MONTHS = const(
-    "january february march april may june july august september october november december"
-)
-_WEEKDAYS = const("sunday monday tuesday wednesday thursday friday saturday")
+# fmt: off
+_MONTHS = const((
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+))
+# fmt: on
+_WEEKDAYS = const(("sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday"))
 _NICKNAMES = const(
     (
         ("@hourly", "0 * * * *"),
@@ -60,7 +64,7 @@ def _fields(text: "_Text") -> list[str]:
     """Return a schedule's five or six fields in lower case, from the text of a setting."""
     text = _setting("text", text, "a str such as '0 7 * * *'", _LONGEST_SCHEDULE)
     text = text.lower().replace(", ", ",")
-    fields = dict(_NICKNAMES).get(text, text).split()
+    fields = (dict(_NICKNAMES).get(text, text) if "@" in text else text).split()
     if len(fields) not in (5, 6):
         raise ValueError(
             "text must be 5 fields (minute hour day month weekday), 6 with the second first, or "
@@ -69,20 +73,24 @@ def _fields(text: "_Text") -> list[str]:
     return fields
 
 
-def _number(word: str, field: str, low: int, high: int, names: str = "") -> int:
+def _number(word: str, field: str, low: int, high: int, names: tuple[str, ...] = ()) -> int:
     """Read a number, or at least three letters of one of the names, which count from low."""
     if word and not word.strip("0123456789"):
         return _checked(field, int(word), low, high)
-    for number, name in enumerate(names.split(), low):
-        if len(word) >= 3 and name.startswith(word):
-            return number
+    for name in names:
+        if name.startswith(word) and len(word) >= 3:
+            return low + names.index(name)
     raise ValueError("%s %r is not a number%s" % (field, word, " or a name" if names else ""))
 
 
-def _values(text: str, field: str, low: int, high: int, names: str = "") -> list[int]:
+def _values(text: str, field: str, low: int, high: int, names: tuple[str, ...] = ()) -> list[int]:
     """Return, in order, the values of a list whose items are *, a or a-b, with or without /n."""
-    values = set()
     size = 7 if field == "weekday" else high - low + 1  # Sunday has two numbers.
+    if text == "*":
+        return list(range(low, low + size))
+    if text.isdigit():
+        return [(_number(text, field, low, high, names) - low) % size + low]
+    values = set()
     for item in text.split(","):
         span, *step = item.split("/", 1)
         if step and not span and step[0].isdigit():  # As ESPHome writes it.
@@ -151,9 +159,9 @@ class Cron:
         self._either_day = not (day.startswith("*") or weekday.startswith("*"))
         self._every_day = day == month == weekday == "*"
         # Any date that exists falls on every weekday in the end.
-        longest = max(leap_mday(_LEAP_YEAR, n) for n in self._months)
-        if self._days[0] > longest and not self._either_day:
-            raise ValueError("day %s never comes in month %s" % (day, month))
+        if self._days[0] > _SHORTEST_MONTH and not self._either_day:
+            if self._days[0] > max(leap_mday(_LEAP_YEAR, n) for n in self._months):
+                raise ValueError("day %s never comes in month %s" % (day, month))
 
     # On the clock's face. Each of these searches from its start, which may itself match.
 

@@ -31,7 +31,7 @@ if False:  # For type checkers; the compiler drops it.
     from _leap_typed import _Text
     from leap import _Ints, _Tuple
 
-    _Rest = list[str]  # The characters of a rule that have not been read.
+    _Rest = list[int]  # The bytes of a rule that have not been read. A new str would be slow.
     _Change = tuple[
         int,  # A month,
         int,  # the days from its first to the earliest day for the change,
@@ -63,7 +63,9 @@ _DAYS_BEFORE_MARCH = const(59)  # In a common year.
 
 _LONGEST_ZONE = const(100)
 _DIGITS = const("0123456789")
-_LETTERS = const("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")
+_LETTERS = const(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")
+_ZERO = const(0x30)  # In ASCII.
+_NINE = const(0x39)
 _UTC_NAMES = const(("UTC", "GMT", "Z"))
 
 
@@ -75,58 +77,69 @@ def _is_name(text: str) -> bool:
     """Return whether it looks like "Japan" or "Etc/GMT+5", and so cannot be a rule."""
     if "/" in text and "," not in text:
         return True
-    return text.upper() not in _UTC_NAMES and not any(digit in text for digit in _DIGITS)
+    for digit in _DIGITS:
+        if digit in text:
+            return False
+    return text.upper() not in _UTC_NAMES
 
 
-# Each of these removes what it reads from the front of a list of the rule's characters.
+# Each of these removes what it reads from the front of a list of the rule's bytes.
 
 
-def _take(rest: "_Rest", allowed: str, most: int = 1) -> str:
-    text = ""
-    while rest and rest[0] in allowed and len(text) < most:
-        text += rest.pop(0)
-    return text
+def _take(rest: "_Rest", allowed: bytes) -> int:
+    return rest.pop(0) if rest and rest[0] in allowed else 0
 
 
-def _expect(found: object, what: str, rest: "_Rest") -> None:
-    if not found:
-        raise ValueError("expected %s at %r" % (what, "".join(rest)))
+def _expected(what: str, rest: "_Rest") -> ValueError:
+    return ValueError("expected %s at %r" % (what, bytes(rest).decode()))
 
 
 def _name(rest: "_Rest") -> str:
-    quoted = _take(rest, "<")
-    name = _take(rest, _LETTERS + _DIGITS + "+-" if quoted else _LETTERS, _LONGEST_ZONE)
-    _expect(len(name) > 2 and (not quoted or _take(rest, ">")), "a name such as CET", rest)
-    return name
+    quoted = _take(rest, b"<")
+    allowed, name = _LETTERS + b"0123456789+-" if quoted else _LETTERS, []
+    while rest and rest[0] in allowed:
+        name.append(rest.pop(0))
+    if len(name) < 3 or (quoted and not _take(rest, b">")):
+        raise _expected("a name such as CET", rest)
+    return bytes(name).decode()
 
 
 def _number(rest: "_Rest", what: str, low: int, high: int) -> int:
-    digits = _take(rest, _DIGITS, _LONGEST_ZONE)
-    _expect(digits, what, rest)
+    value = digits = 0
+    while rest and _ZERO <= rest[0] <= _NINE:
+        value = value * 10 + rest.pop(0) - _ZERO
+        digits += 1
+    if not digits:
+        raise _expected(what, rest)
     # Spare zeros are refused, or "+015" would be 15 hours.
-    if len(digits) > (3 if high > 99 else 2) or not low <= int(digits) <= high:
-        raise ValueError("%s %s is not in %s..%s" % (what, digits, low, high))
-    return int(digits)
+    if digits > (3 if high > 99 else 2) or not low <= value <= high:
+        raise ValueError("%s %0*d is not in %s..%s" % (what, digits, value, low, high))
+    return value
 
 
 def _seconds(rest: "_Rest", most_hours: int = 24) -> int:
     """Read [+-]hours[:minutes[:seconds]]."""
-    sign = -1 if _take(rest, "+-") == "-" else 1
-    seconds = _number(rest, "hour", 0, most_hours)
-    for what in ("minute", "second"):
-        seconds = seconds * 60 + (_number(rest, what, 0, 59) if _take(rest, ":") else 0)
-    return sign * seconds
+    negative = not _take(rest, b"+") and _take(rest, b"-")
+    seconds = _number(rest, "hour", 0, most_hours) * 3600
+    if _take(rest, b":"):
+        seconds += _number(rest, "minute", 0, 59) * 60
+        if _take(rest, b":"):
+            seconds += _number(rest, "second", 0, 59)
+    return -seconds if negative else seconds
 
 
 def _change(rest: "_Rest", offset: int) -> "_Change":
     """Read ,date[/time], where the time is on a clock so many seconds east."""
-    _expect(_take(rest, ","), "the dates of the changes", rest)
+    if not _take(rest, b","):
+        raise _expected("the dates of the changes", rest)
     month, weekday = 1, None
-    if _take(rest, "M"):
+    if _take(rest, b"M"):
         month = _number(rest, "month", 1, 12)
-        _expect(_take(rest, "."), ".week", rest)
+        if not _take(rest, b"."):
+            raise _expected(".week", rest)
         week = _number(rest, "week", 1, _LAST_WEEK)
-        _expect(_take(rest, "."), ".weekday", rest)
+        if not _take(rest, b"."):
+            raise _expected(".weekday", rest)
         weekday = (_number(rest, "weekday", 0, 6) - 1) % 7  # POSIX counts from Sunday.
         if week < _LAST_WEEK:
             days = (week - 1) * 7
@@ -134,13 +147,13 @@ def _change(rest: "_Rest", offset: int) -> "_Change":
             month, days = 3, -7
         else:
             days = leap_mday(1, month) - 7
-    elif _take(rest, "J"):  # These days never count 29 February.
+    elif _take(rest, b"J"):  # These days never count 29 February.
         days = _number(rest, "day", 1, 365) - 1
         if days >= _DAYS_BEFORE_MARCH:
             month, days = 3, days - _DAYS_BEFORE_MARCH
     else:
         days = _number(rest, "day", 0, 365)
-    seconds = _seconds(rest, 167) if _take(rest, "/") else 2 * 3600
+    seconds = _seconds(rest, 167) if _take(rest, b"/") else 2 * 3600
     return month, days, weekday, seconds - offset
 
 
@@ -149,9 +162,10 @@ def _plain_offset(text: str) -> int:
     digits = text[1:]
     if len(digits) in (4, 6) and digits.isdigit():
         text = text[0] + ":".join([digits[at : at + 2] for at in range(0, len(digits), 2)])
-    rest = list(text)
+    rest = list(text.encode())
     seconds = _seconds(rest)
-    _expect(not rest, "the end", rest)
+    if rest:
+        raise _expected("the end", rest)
     return seconds
 
 
@@ -222,7 +236,7 @@ class Zone:
         else:
             if rule[:3].upper() in _UTC_NAMES:  # People read "UTC+2" as east of UTC.
                 _refuse_if_unclear(rule, rule[3:], "POSIX reverses the sign of %r")
-            self._read_posix(list(rule))
+            self._read_posix(list(rule.encode()))
 
     def _read_posix(self, rest: "_Rest") -> None:
         name = _name(rest)
@@ -230,10 +244,11 @@ class Zone:
         self._standard = standard, name
         if rest:
             name = _name(rest)
-            summer = -_seconds(rest) if rest and rest[0] != "," else standard + 3600
+            summer = -_seconds(rest) if rest and rest[0] not in b"," else standard + 3600
             self._summer = summer, name
             self._changes = _change(rest, standard), _change(rest, summer)
-        _expect(not rest, "the end", rest)
+        if rest:
+            raise _expected("the end", rest)
 
     def __repr__(self) -> str:
         return "Zone(%r)%s" % (self._rule, " with exceptions" if self._spans else "")

@@ -10,19 +10,19 @@ except ImportError:  # CPython
 
 TZDATA = "2026f"
 
-# In the table, the first letter of each of these stands for the rest.
+# In the table, each of these areas is written as a capital letter.
 _AREAS = const(
     (
-        "Aamerica/",
-        "Eeurope/",
-        "Fafrica/",
-        "Getc/gmt",
-        "Iindian/",
-        "Latlantic/",
-        "Nantarctica/",
-        "Ppacific/",
-        "Sasia/",
-        "Uaustralia/",
+        ("america/", "A"),
+        ("europe/", "E"),
+        ("africa/", "F"),
+        ("etc/gmt", "G"),
+        ("indian/", "I"),
+        ("atlantic/", "L"),
+        ("antarctica/", "N"),
+        ("pacific/", "P"),
+        ("asia/", "S"),
+        ("australia/", "U"),
     )
 )
 
@@ -241,8 +241,8 @@ def zone(name: "str | bytes | bytearray | memoryview") -> Zone:
     """Return the Zone of a name such as "Europe/Berlin", of a POSIX rule or of an offset."""
     text = _setting("name", name)
     short = text.lower().replace(" ", "_")
-    for area in _AREAS:
-        short = short.replace(area[1:], area[0])
+    for area, letter in _AREAS:
+        short = short.replace(area, letter)
     key = ("|%s|" % short).encode()
     place = -1 if "|" in short else _TABLE.find(key)
     if place < 0:
