@@ -19,8 +19,8 @@ from .session import CORRUPTED, Session, Survey
 BOOT_LIMIT = 60.0  # Seconds for a flashed board to answer.
 _ERASE_INSTEAD = "ERASE=1 flashes it all the same, and deletes what it holds"
 _STOP_IT = (
-    "To stop a program that sleeps or ignores Ctrl-C, reset the board, press Ctrl-C at its REPL "
-    "at once, and rename main.py. If that fails, ERASE=1 deletes it, with all the other files."
+    "To stop a program that sleeps or ignores Ctrl-C, hold Ctrl-C down at its REPL as you reset "
+    "the board, and rename main.py. If that fails, ERASE=1 deletes it, with all the other files."
 )
 _LOOPS = (
     f'the firmware is written, but the board loops on "{CORRUPTED}": its flash holds something '

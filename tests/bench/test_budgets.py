@@ -28,12 +28,13 @@ MPY_BYTES = {
     "_leap_typed": 900,
     "leap": 3400,
     "leap_clock": 1900,
-    "leap_cron": 3600,
+    "leap_cron": 3700,
     "leap_ntp": 4150,
     "leap_rtc": 4000,
     "leap_sync": 4800,
     "leap_text": 4850,
-    "leap_tz": 4100,
+    "leap_tz": 4200,
+    "leap_wake": 2500,
     "leap_zones": 10400,
 }
 SOURCE_HEAP_KB = dict.fromkeys(PUBLIC, 46) | {

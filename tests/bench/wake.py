@@ -10,7 +10,7 @@ from tests.shared.targets import script
 
 from .measure import FOLDER, copied
 
-USED = {"leap_clock", "leap_cron", "leap_zones"}
+USED = {"leap_clock", "leap_cron", "leap_wake", "leap_zones"}
 MODULES = [m for m in package.MODULES if m.stem in USED.union(*map(needs, USED))]
 _EXAMPLE = "/leap-wake"
 

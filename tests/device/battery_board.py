@@ -9,11 +9,13 @@ import builtins
 import json
 
 import leap
+import leap_wake
 
 Y2K_MS, YEAR_2021_MS = 3155673600_000, 3818448000_000
 UNIX_START = 2208988800  # Seconds from 1900.
 LONGEST_RP2_SLEEP_MS = 2**32 // 1000
 BOOT_MS = 400
+BUTTON_PIN, ALARM_PIN = 3, 13
 
 real_import = builtins.__import__
 
@@ -57,21 +59,39 @@ class File:
             board.files[self.name] += half
 
 
+class Pin:
+    IN, PULL_UP = 1, 2
+
+    def __init__(self, number, mode=None, pull=None):
+        self.number = number
+
+    def value(self):
+        return int(world.ms() >= board.held_until)
+
+
 class Board:
     PWRON, WDT, DEEPSLEEP = 1, 3, 4
     percent = 0  # How fast the sleep timer is, and an ESP32's clock with it.
     early = False  # Whether sleeps end early.
     steps_left = -1  # Until the power fails.
     joined_at = None
+    powered = False  # Whether the radio is.
+    weak = None  # If set, starting the radio resets the board, which "keeps" or "loses" its time.
+    pressed = False  # Whether a button ended the last sleep.
+    pin = None  # The number of the pin that ends a sleep by going low.
+    held_until = 0
+    lights = True  # Whether the job lights the LED, which on a Pico W powers the radio.
+    lacks = ()  # Modules that its firmware does not have.
 
     def __init__(self, rp2):
         self.rp2, self.chance = rp2, Chance(7)
         self.files, self.runs, self.radio, self.said, self.boots = {}, [], [], [], []
-        self.outages, self.cuts = [], []  # Each is its start and end, in the world's ms.
+        self.outages, self.cuts, self.presses = [], [], []  # Each is its start and end, in ms.
+        self.posts, self.clock_errors = [], []
         self.switch_on()
 
     def switch_on(self):
-        self.cause = self.PWRON
+        self.cause, self.powered = self.PWRON, False
         rtc.pending = None
         rtc.ahead_ms = (YEAR_2021_MS if self.rp2 else Y2K_MS) - world.crystal_ms()
 
@@ -93,7 +113,8 @@ class Board:
         world.sleep_ms(ms)
 
     def nap(self, ms):
-        assert self.joined_at is None and ms > 0
+        assert not self.powered and ms > 0
+        self.pressed = False
         if self.early:
             ms = min(ms, 1 + self.chance.below(20 * 60_000))
         percent = 0 if self.rp2 else self.percent
@@ -102,7 +123,25 @@ class Board:
         true = ms * 100 // (100 + percent)
         rtc.datetime()  # Any new time shows by now.
         rtc.ahead_ms += ms - true
-        self.wait(true)
+        self.wait(true if self.pin is None else self.until_low(true))
+
+    def until_low(self, ms):
+        """Return how long it is until the pin wakes the board, or else `ms`."""
+        if self.pin == ALARM_PIN:
+            start, chip = world.ms(), leap_rtc.DS3231(bus)
+            while world.ms() < start + ms and not chip.alarm_fired():
+                world.sleep_ms(200)
+            return 0
+        assert self.pin == BUTTON_PIN and Pin(self.pin).value()
+        self.pressed = bool(self.presses) and self.presses[0][0] < world.ms() + ms
+        if self.pressed:
+            start, self.held_until = self.presses.pop(0)
+            return max(0, start - world.ms())
+        return ms
+
+    def wake_on(self, pins, level):
+        assert level == "low"
+        self.pin = (pins if isinstance(pins, Pin) else pins[0]).number
 
     def lightsleep(self, ms):
         assert self.rp2 and ms < LONGEST_RP2_SLEEP_MS
@@ -123,8 +162,14 @@ class Board:
 
     def active(self, on):
         self.joined_at = world.ms() + 3000 if on else None
+        self.powered = on or self.rp2  # A Pico W's stays on.
         if on:
             self.radio.append(world.ms() // 1000)
+            if self.weak == "loses":
+                raise PowerCut
+            if self.weak:
+                self.cause = self.PWRON
+                raise Reset
 
     def connect(self, name, password):
         self.step()
@@ -135,8 +180,16 @@ class Board:
 
     def deinit(self):
         assert self.rp2
+        self.joined_at, self.powered = None, False
+
+    def post(self, url, json, timeout):
+        assert self.isconnected()
+        self.posts.append(json)
+        return Module(close=int)
 
     def job(self, run):
+        self.powered = self.powered or (self.rp2 and self.lights)
+        self.clock_errors.append(seconds_of(leap.from_rtc(rtc.datetime())) - true_ms() // 1000)
         self.runs.append((leap.to_seconds(run, leap.UNIX), true_ms() // 1000 - UNIX_START))
 
     def boot(self, program):
@@ -159,13 +212,15 @@ class Board:
             ),
             "time": Module(
                 sleep=lambda seconds: self.wait(int(seconds * 1000)),
+                sleep_ms=self.wait,
                 time=lambda: (world.crystal_ms() + rtc.ahead_ms - Y2K_MS) // 1000,
                 ticks_ms=world.ticks_ms,
                 ticks_diff=world.ticks_diff,
             ),
             "machine": Module(
                 RTC=lambda: rtc,
-                Pin=int,
+                Pin=Pin,
+                wake_reason=lambda: 7 if self.pressed else 4,
                 I2C=lambda number, sda, scl: bus,
                 reset_cause=lambda: self.cause,
                 WDT_RESET=self.WDT,
@@ -175,9 +230,17 @@ class Board:
                 reset=self.reset,
             ),
             "network": Module(STA_IF=0, WLAN=lambda interface: self),
+            "esp32": Module(
+                WAKEUP_ALL_LOW="low", wake_on_gpio=self.wake_on, wake_on_ext0=self.wake_on
+            ),
+            "requests": Module(post=self.post),
         }
-        radio, self.joined_at = len(self.radio), None
+        for name in self.lacks:
+            stand_ins.pop(name)
+        radio, self.joined_at, self.powered, self.pin = len(self.radio), None, False, None
         names = {"open": File, "print": say, "board": self}
+        leap_wake.open, leap_wake._report = File, stand_ins["sys"].print_exception
+        leap_wake.json, leap_wake.os = stand_ins["json"], stand_ins["os"]
         builtins.__import__ = watched
         try:
             self.wait(BOOT_MS)
@@ -189,8 +252,8 @@ class Board:
             self.switch_on()
         finally:
             builtins.__import__ = real_import
-        online = [name for name in imported if name in ("network", "leap_ntp", "leap_sync")]
-        assert not online or len(self.radio) > radio
+        online = [name for name in imported if name in ("leap_ntp", "leap_sync")]
+        assert not online or len(self.radio) > radio or self.lacks
         self.boots.append(world.ms() // 1000)
 
     def live(self, source, ms):
@@ -205,7 +268,7 @@ def new_board(start, rp2=False):
     world.us = ((start + UNIX_START) * 1000 - START * 1000) * 1000
     rtc.habit, bus = "ticks at once" if rp2 else "begins a second", TimedBus("DS3231")
     board = Board(rp2)
-    network.looked_up = []
+    network.looked_up, network.look_up_ms = [], 0
     network.pools = {"%s.pool.ntp.org" % number: name for number, name in enumerate("abc")}
     serve(a=0, b=0, c=0)
     return board

@@ -49,8 +49,11 @@ def examples(page):
         if language == "pycon":
             for each in doctest.DocTestParser().get_examples(text):
                 found.append((each.source, "single", each.exc_msg or each.want))
-        # The firmware has no logging, so test_recipes.py runs that.
-        elif language == "python" and not text.startswith(("include(", "import logging")):
+        # The firmware has no logging, so test_recipes.py runs that. Changes to battery.py are
+        # run by tests/wake/test_programs.py.
+        elif language == "python" and not text.startswith(
+            ("include(", "import logging", "# In battery.py")
+        ):
             found.append((text, "exec", promised(text)))
     if page.name == "recipes.md":  # Its last table is examples too.
         found += [(c, "exec", "") for c in re.findall(r"` \| `(.*?)`", page.read_text())]

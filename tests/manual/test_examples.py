@@ -185,9 +185,10 @@ def test_the_wifi_clock_shows_each_second_once_and_syncs_only_while_connected(in
 @pytest.mark.firmware
 def test_the_battery_example_through_real_resets(tmp_path):
     """The chip is new, so the first boot syncs. Each run after that has a boot of its own."""
-    facts = "to_seconds(run, UNIX), __import__('witness').true_ms(), 'leap_ntp' in sys.modules"
+    facts = "leap.to_seconds(run, leap.UNIX), witness.true_ms(), 'leap_ntp' in sys.modules"
+    job = f"import leap, witness; print('run', {facts})"
     main = tmp_path / "main.py"
-    main.write_text(battery(f"print('run', {facts})", SCHEDULE="*/10 * * * * *", USE_DS3231=True))
+    main.write_text(battery(job, SCHEDULE="*/10 * * * * *", USE_DS3231=True))
     with lwip.boot(lwip.MODEL_WITH_DS3231) as device:
         device.mpremote("cp", main, ":")
         with closing(Terminal(device.port)) as terminal:

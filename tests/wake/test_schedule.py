@@ -1,71 +1,28 @@
 """examples/battery.py in simulated time. Its runs are checked against cronsim and zoneinfo."""
 
 import json
-from datetime import datetime, timedelta
-from itertools import pairwise, takewhile
-from types import SimpleNamespace
+from datetime import timedelta
+from itertools import pairwise
 
 import pytest
-from cronsim import CronSim
 
-from firmware.zones import reference
-from tests.shared.examples import battery
-from tests.shared.simulation import WORLD, printed
-from tests.shared.targets import script
+from .shared import (
+    AUTUMN,
+    DAILY,
+    DAY,
+    HOUR,
+    HOURLY,
+    JOB,
+    OFTEN,
+    SPRING,
+    check_runs,
+    due,
+    errors,
+    on_each_board,
+    on_two_hosts,
+)
 
-BERLIN = reference("Europe/Berlin")
-SPRING = datetime(2027, 3, 27, 9, 41, 7, tzinfo=BERLIN)  # Each is the day before a change.
-AUTUMN = datetime(2027, 10, 30, 9, 41, 7, tzinfo=BERLIN)
-HOURLY, DAILY, OFTEN = "0 * * * *", "30 2 * * *", "*/5 * * * *"
-HOUR, DAY = 3600, 86400
-BOARDS = {"esp32": (False, False), "esp32 with a chip": (False, True), "pico": (True, True)}
-JOB = "board.job(run)"
-
-pytestmark = pytest.mark.parametrize("interpreter", ["cpython", "unix"], indirect=True)
-on_each_board = pytest.mark.parametrize("kind", BOARDS)
-
-
-def due(schedule, start, seconds):
-    """Return the Unix times of the runs in so many seconds from the start."""
-    times = (int(each.timestamp()) for each in CronSim(schedule, start))
-    return list(takewhile(lambda each: each <= start.timestamp() + seconds, times))
-
-
-@pytest.fixture
-def live(interpreter):
-    """Run code in which `live(seconds)` runs the board. Return what it did, at each `note()`."""
-
-    def run(code, kind="esp32", schedule=HOURLY, start=SPRING, job=JOB, **settings):
-        rp2, chip = BOARDS[kind]
-        source = battery(job, SCHEDULE=schedule, USE_DS3231=chip, **settings)
-        setup = f"""
-import leap_cron, leap_zones
-restart = lambda: new_board({int(start.timestamp())}, {rp2})
-live = lambda seconds: board.live({source!r}, seconds * 1000)
-hours = lambda *ends: tuple(began + int(end * HOUR) for end in ends)
-def note():
-    names = "runs radio said boots files".split()
-    show(dict({{name: getattr(board, name) for name in names}}, looked_up=network.looked_up))
-restart()
-began = world.ms()
-"""
-        world = "\n".join([WORLD, script("battery_board"), setup])
-        return [SimpleNamespace(**each) for each in printed(interpreter, code, world)]
-
-    return run
-
-
-def check_runs(board, expected, tolerance=60):
-    """These happened, each once and on time. Any more came after them, as the last sleep ended."""
-    scheduled = [run for run, _ in board.runs]
-    assert expected and scheduled[: len(expected)] == expected
-    assert scheduled == sorted(set(scheduled))
-    assert max(abs(at - run) for run, at in board.runs) <= tolerance
-
-
-def errors(board):
-    return [line for line in board.said if not line.startswith(("Starting in", "No saved state"))]
-
+pytestmark = on_two_hosts
 
 DRIFTING = """
     for percent in (5, -5, 0, None):  # With None, it changes at each sleep.
@@ -152,7 +109,10 @@ def test_while_the_time_is_unknown_it_runs_nothing(live, kind, early):
     """
     unknown, later = live(code, kind)
     assert unknown.runs == unknown.looked_up == []
-    check_backs_off(unknown.radio)
+    if early and kind != "pico":  # Whatever woke it, it can't tell that from the end of the pause.
+        assert len(unknown.radio) == len(unknown.boots)
+    else:
+        check_backs_off(unknown.radio)
     check_runs(later, [later.runs[0][0] + HOUR * n for n in range(3)])
 
 
@@ -185,8 +145,8 @@ def test_power_may_fail_at_any_step_of_writing_the_state(live, kind):
         done = [run for run, _ in board.runs]
         # A cut between saving a run and starting its job loses that run.
         assert done == sorted(set(done)) and len(set(runs) - set(done)) <= 1
-        assert all(abs(at - run) <= 60 for run, at in board.runs) and not errors(board)
-        assert "".join(board.said[3:]).count("No saved state") <= 1
+        # One in a sync costs the wait at power-on, and then the pause after a failure.
+        assert all(-60 <= at - run <= 100 for run, at in board.runs) and not errors(board)
 
 
 @on_each_board
@@ -208,7 +168,7 @@ def test_a_spoilt_state_file_does_not_stop_it(live, kind):
             note()
     """
     boards = live(code, kind)
-    assert len(boards) == 18
+    assert len(boards) == 19
     for board in boards:
         check_runs(board, due(HOURLY, SPRING, 3.5 * HOUR))
 
@@ -244,15 +204,14 @@ def test_a_job_that_raises_is_printed_and_the_next_run_is_on_time(live, kind):
     [
         ("pass", {"schedule": "0 25 * * *"}, "hour 25"),
         ("pass", {"ZONE": "Europe/Bern"}, "unknown time zone"),
-        ("bus.wired = False", {"kind": "pico"}, "5"),
+        ("pass", {"TOLERANCE": 0.5}, "tolerance must be an int"),
         ("del leap_cron.Cron", {}, "ImportError"),
-        ("File.write = lambda *_: {}[28]", {}, "28"),
     ],
-    ids=["schedule", "zone", "wire", "import", "full disk"],
+    ids=["schedule", "zone", "tolerance", "import"],
 )
-def test_whatever_else_raises_is_printed_and_it_still_sleeps(live, code, settings, words):
+def test_a_set_up_that_fails_is_printed_and_it_sleeps_for_a_minute(live, code, settings, words):
     (board,) = live(f"{code}; live(600); note()", **settings)
-    assert board.runs == board.radio == [] and 3 <= len(board.boots) <= 11
+    assert board.runs == board.radio == [] and 9 <= len(board.boots) <= 11
     assert len(errors(board)) == len(board.boots) and all(words in e for e in errors(board))
 
 

@@ -1,0 +1,1 @@
+"""leap_wake, and the example that uses it."""
