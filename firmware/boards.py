@@ -1,10 +1,12 @@
 """The boards that we build firmware for: one folder each under boards/."""
 
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .package import MODULES
 from .steps import ROOT, Failure
 
 FOLDER = ROOT / "boards"
@@ -31,6 +33,13 @@ class Board:
         """It exists only for a board that Debian's sources can build."""
         return FOLDER / self.name / "manifest_debian.py"
 
+    def modules(self) -> list[str]:
+        """Return those of ours that its manifest asks for: all, unless it picks some by name."""
+        text, ours = re.sub("#.*", "", self.manifest.read_text()), [m.stem for m in MODULES]
+        named = set(re.findall(r"""["'](\w+)(?:\.py)?["']""", text)) & set(ours)
+        picks = named or re.search(r"modules *=", text)
+        return [name for name in ours if not picks or name in named | {"leap"}]
+
     def upstream(self, source: Path) -> Path:
         """Return the board's folder in a MicroPython tree."""
         folder = source / "ports" / self.port / "boards" / self.name
@@ -56,8 +65,11 @@ class Board:
     def flash_offset(self, source: Path) -> int:
         return int(self._facts(source)["deploy_options"]["flash_offset"], 0)
 
+    def features(self, source: Path) -> set[str]:
+        return set(self._facts(source)["features"])
+
     def has_network(self, source: Path) -> bool:
-        return bool({"WiFi", "Ethernet"} & set(self._facts(source)["features"]))
+        return bool({"WiFi", "Ethernet"} & self.features(source))
 
 
 def names() -> list[str]:

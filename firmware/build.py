@@ -8,10 +8,12 @@ from pathlib import Path
 
 from . import debian, idf, sources, uf2
 from .boards import Board
-from .steps import BUILD, Failure, ask, require, step, workspace
+from .steps import BUILD, Failure, Spoilt, ask, require, step, workspace
 
 JOBS = f"-j{os.cpu_count() or 1}"
 KERNEL_HEADERS = "/usr/include/x86_64-linux-gnu"
+# For an rp2, each with the features in board.json that need it.
+RADIO_SUBMODULES = {"lwip": {"WiFi", "Ethernet"}, "btstack": {"BLE"}}
 
 
 def mpy_cross(source: Path) -> Path:
@@ -67,13 +69,19 @@ def rp2(board: Board, source: Path, manifest: Path, folder: Path, *options: str)
     configure += [f"-DMICROPY_BOARD_VARIANT={board.variant}"] if board.variant else []
     configure += ["-G", "Unix Makefiles", "-DPICO_NO_PICOTOOL=1"]  # Or it downloads picotool.
     configure += ["-DCMAKE_RULE_MESSAGES=OFF"]  # Each would start another CMake.
-    commands: list[list[str | Path]] = [] if (folder / "Makefile").exists() else [configure]
+    # A CMake that fails, here or under make, leaves makefiles that can build half an image.
+    sound = folder / ".last-build-succeeded"
+    commands: list[list[str | Path]] = [] if sound.exists() else [configure]
+    if commands:
+        (folder / "CMakeCache.txt").unlink(missing_ok=True)
+    sound.unlink(missing_ok=True)
     step(
         f"Building {folder.name} firmware" + (" (about a minute)" if commands else ""),
         *commands,
         ["make", JOBS, "-C", folder],
         env={"MICROPY_MPYCROSS": str(mpy_cross(source))},
     )
+    sound.touch()
     binary, image, partial = (folder / f"firmware.{kind}" for kind in ("bin", "uf2", "tmp"))
     if not image.exists() or image.stat().st_mtime < binary.stat().st_mtime:
         uf2.package(board, source, binary, partial)
@@ -101,7 +109,7 @@ def _stand_in(source: Path, tree: Path) -> Path:
     for entry in source.iterdir():
         if entry.name not in ("ports", ".git") and not (tree / entry.name).is_symlink():
             (tree / entry.name).symlink_to(entry)
-    if (port / "lockfiles").is_dir() and not (port / ".git").exists():
+    if (port / "lockfiles").is_dir() and not (port / ".git/logs").exists():  # A commit makes it.
         _commit_lockfiles(port)
     return port
 
@@ -117,6 +125,27 @@ def _esp32(board: Board, source: Path, manifest: Path, folder: Path) -> Path:
         env={"MICROPY_MPYCROSS": str(mpy_cross(source))},
     )
     return Path(shutil.copy(output / "firmware.bin", folder))
+
+
+def _lacks_submodules(board: Board, source: Path, failure: Failure) -> bool:
+    """The port's build asks for most of them by name, but only stumbles over those of a radio."""
+    if re.search(r"Run 'make [^']*submodules'", str(failure)):
+        return True
+    features = board.features(source) if board.port == "rp2" else set()
+    needed = [name for name, users in RADIO_SUBMODULES.items() if users & features]
+    return not all(any(source.glob(f"lib/{name}/*")) for name in needed)
+
+
+def _check_frozen(board: Board, image: Path) -> None:
+    """Every port keeps the file name of each frozen module."""
+    binary = image.with_suffix(".bin").read_bytes()
+    if missing := [name for name in board.modules() if f"{name}.py\0".encode() not in binary]:
+        for kind in {image.suffix, ".bin"}:
+            image.with_suffix(kind).unlink()
+        raise Spoilt(
+            f"the build ended well, but its image lacks {', '.join(missing)}, and so has been "
+            f"deleted. Check that {board.manifest} includes leap's lib, and try again"
+        )
 
 
 def firmware(board: Board, source: Path) -> Path:
@@ -135,9 +164,10 @@ def firmware(board: Board, source: Path) -> Path:
         try:
             image = (rp2 if board.port == "rp2" else _esp32)(board, source, manifest, folder)
         except Failure as failure:
-            if re.search(r"Run 'make [^']*submodules'", str(failure)):  # Not our target.
+            if not isinstance(failure, Spoilt) and _lacks_submodules(board, source, failure):
                 raise sources.missing_submodules(board, source)
             raise
+        _check_frozen(board, image)
     if from_debian:
         print(
             "Note: Debian has no micropython-lib, so this firmware lacks the stock onewire,\n"

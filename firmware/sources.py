@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -144,12 +145,15 @@ def _clone(board: Board) -> Path:
     tag = _tag(board)
     source = BUILD / f"upstream-{tag}/micropython"
     with workspace(source.parent, url):
-        if not source.exists():  # git removes a clone that fails.
+        if not source.exists():
+            partial = source.with_name("partial")  # git keeps a clone that it can't check out.
+            shutil.rmtree(partial, ignore_errors=True)
             debian.install("git")
             step(
                 f"Cloning MicroPython {tag}",
-                ["git", "clone", "--depth=1", "--branch", tag, url, source],
+                ["git", "clone", "--depth=1", "--branch", tag, url, partial],
             )
+            partial.rename(source)
         done = source.parent / f"{board.name}.submodules"
         if not done.exists():
             with tempfile.TemporaryDirectory() as folder:  # One that no other ESP-IDF has used.

@@ -24,6 +24,10 @@ class Failure(Exception):
     """Something for the user to put right, shown without a traceback."""
 
 
+class Spoilt(Failure):
+    """One that may have left bad files, so that the build must start afresh."""
+
+
 @contextmanager
 def program() -> Iterator[None]:
     """Run a program's main code, and end it with a plain message if it fails or is stopped."""
@@ -57,7 +61,7 @@ def step(
         for command in commands:
             print("$", shlex.join(map(str, command)), file=output, flush=True)
             require(str(command[0]))
-            if subprocess.call(
+            if status := subprocess.call(
                 command,
                 cwd=cwd,
                 env={**environment(), **(env or {})},
@@ -67,7 +71,8 @@ def step(
             ):
                 print("failed")
                 tail = log.read_text(errors="replace").splitlines()[-LOG_TAIL:]
-                raise Failure(f"{title} failed. The end of {log}:\n" + "\n".join(tail))
+                kind = Spoilt if status < 0 else Failure  # By a signal, as when memory runs out.
+                raise kind(f"{title} failed. The end of {log}:\n" + "\n".join(tail))
     print(f"{time.monotonic() - start:.0f} s", flush=True)
 
 
@@ -115,7 +120,8 @@ def workspace(folder: Path, inputs: str) -> Iterator[None]:
         stamp.unlink(missing_ok=True)
         try:
             yield
-        except Failure:  # An ordinary error leaves whole files.
-            stamp.write_text(inputs)
+        except Failure as failure:
+            if not isinstance(failure, Spoilt):  # An ordinary error leaves whole files.
+                stamp.write_text(inputs)
             raise
         stamp.write_text(inputs)

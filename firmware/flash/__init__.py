@@ -4,7 +4,7 @@ import os
 import shlex
 from pathlib import Path
 
-from .. import build, package, sources
+from .. import build, sources
 from ..boards import Board
 from ..device import NoAnswer
 from ..steps import Failure, tool
@@ -119,7 +119,7 @@ def _verify(flasher: Flasher, source: Path, fresh: bool) -> Survey:
     try:
         with flasher.link.session(restart=True, limit=BOOT_LIMIT) as session:
             survey, modules = session.survey, session.modules()
-            leap = {module.stem for module in package.MODULES}
+            leap = set(flasher.board.modules())
             if survey.version[:2] != sources.version(source) or not leap <= modules:
                 raise Failure(f"the board came back without the new firmware: it is {survey}")
             if not survey.filesystem or survey.filesystem.size != survey.room:

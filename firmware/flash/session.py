@@ -91,7 +91,8 @@ class Transport(SerialTransport):
         self.unexpected = io.StringIO()  # mpremote prints what it did not expect.
         self._deadline = math.inf
         serial: Any = self.serial
-        serial.write_timeout = BYTE_LIMIT
+        if not port.lower().startswith("rfc2217:"):  # pyserial has none there, but its socket has.
+            serial.write_timeout = BYTE_LIMIT
         read, waiting = serial.read, serial.inWaiting
         serial.read = lambda size=1: read(size) if time.monotonic() < self._deadline else b""
         serial.inWaiting = lambda: waiting() if time.monotonic() < self._deadline else 0

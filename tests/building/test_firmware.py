@@ -235,7 +235,7 @@ def test_a_build_starts_afresh_after_an_interruption_or_with_other_inputs(tmp_pa
         return was
 
     assert [found("a"), found("a"), found("b")] == [False, True, False]
-    for ending, kept in [(Failure, True), (KeyboardInterrupt, False)]:
+    for ending, kept in [(Failure, True), (steps.Spoilt, False), (KeyboardInterrupt, False)]:
         with pytest.raises(ending):
             found("b", ending)
         assert found("b") == kept

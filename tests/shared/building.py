@@ -3,7 +3,7 @@
 import os
 import sys
 
-from firmware import build, sources, steps
+from firmware import build, package, sources, steps
 from firmware.steps import tool
 
 # It records its call, and writes into its folder as the real one does. It refuses a folder that
@@ -27,8 +27,10 @@ if pathlib.Path("lockfiles").exists():
 shutil.copy(home / "firmware.bin", output)
 """
 
+FROZEN = b"".join(module.name.encode() + b"\0" for module in package.MODULES)
 
-def activate_idf(tmp_path, monkeypatch, version="v5.5.1", image=b""):
+
+def activate_idf(tmp_path, monkeypatch, version="v5.5.1", image=FROZEN):
     """Put a stand-in for idf.py on the PATH, and return its folder."""
     home = tmp_path / "esp-idf"
     home.mkdir(exist_ok=True)
