@@ -27,7 +27,7 @@ _sleep_ms = getattr(time, "sleep_ms", lambda ms: time.sleep(ms / 1000))
 _ticks_ms = getattr(time, "ticks_ms", lambda: time.monotonic_ns() // 1_000_000)
 
 if False:  # For type checkers; the compiler drops it.
-    from collections.abc import Generator, Sequence
+    from collections.abc import Callable, Generator, Sequence
     from typing import Protocol, TypeVar
 
     from machine import RTC
@@ -124,6 +124,19 @@ def _finish(steps: "_Steps[_T]") -> "_T":
 _EINVAL = const(22)  # How rp2 refuses a year before MicroPython 1.24.
 _SETTLE_MS = const(20)  # A new time takes 64 us to show on the RP2040, and some ms on the SAMD51.
 _JUMP_MS = const(3)  # A clock that ticks as it is set has done so by then.
+_USE_OURS = const("use leap_rtc's DS3231, DS1307, PCF8523, PCF8563 or PCF85063A")
+
+
+def _time_or_none(datetime: "Callable[[], Sequence[int]]") -> "tuple[int, ...] | None":
+    try:
+        return from_rtc(datetime())
+    except (ValueError, OverflowError):
+        return None  # What a clock shows need not be a date.
+
+
+def _check_century(year: int, kind: type[Exception]) -> None:
+    if 0 <= year < 100:
+        raise kind("the driver gives year %s: have it add 2000, or %s" % (year, _USE_OURS))
 
 
 class BoardClock:
@@ -135,6 +148,8 @@ class BoardClock:
         if rtc is None:
             import machine
 
+            if not hasattr(machine, "RTC"):
+                raise AttributeError("this port has no machine.RTC: add a chip, and " + _USE_OURS)
             rtc = machine.RTC()
         _check_device("rtc", rtc, "datetime", "machine.RTC() or have its datetime()")
         self._rtc = rtc
@@ -143,6 +158,7 @@ class BoardClock:
     def read(self) -> tuple[int, ...]:
         """Return the clock's time, or raise ClockError if it is before min_year."""
         t = _time(self._rtc.datetime())
+        _check_century(t[_YEAR], ClockError)
         if self._min_year and t[_YEAR] < self._min_year:
             raise ClockError("never set: year %s is before %s" % (t[_YEAR], self._min_year))
         return t
@@ -150,23 +166,42 @@ class BoardClock:
     def write(self, t: "Sequence[int]") -> None:
         """Set the clock. If it cannot hold that time, keep its own and raise ValueError."""
         t = _full_time(t)
-        before = self._rtc.datetime()
-        shown = self._set(t, len(before), _JUMP_MS)
-        if not shown:
-            self._rtc.datetime(before)
+        before = tuple(self._rtc.datetime())
+        ahead = self._set(t, len(before), _JUMP_MS)
+        if ahead is None:
+            self._put_back(before)
+            _check_century(before[_YEAR], ValueError)
             raise ValueError("clock cannot hold %s-%02d-%02d" % t[:3])
         # An RP2040 ticks as it is set, so it needs the second before. If that does not bring it
         # to t, the tick was chance, in a clock that keeps its old fraction of a second.
-        if shown != t and self._set(add_seconds(t, -1), len(before), _SETTLE_MS) != t:
+        if ahead and not self._set(add_seconds(t, -1), len(before), _SETTLE_MS):
             self._set(t, len(before), 0)
 
-    def _set(self, t: tuple[int, ...], items: int, wait_ms: int) -> "tuple[int, ...] | None":
-        """Write t and wait. Return what the clock shows, if that is t or the second after."""
+    def _set(self, t: tuple[int, ...], items: int, wait_ms: int) -> "int | None":
         year, month, day, hour, minute, second, weekday, _ = t
         if sys.platform in ("pyboard", "renesas-ra"):
             weekday += 1  # Their Monday is 1.
-        try:  # Some drivers have no item for subseconds.
-            self._rtc.datetime((year, month, day, weekday, hour, minute, second, 0)[:items])
+        # Some drivers have no item for subseconds.
+        return self._give((year, month, day, weekday, hour, minute, second, 0)[:items], t, wait_ms)
+
+    def _put_back(self, before: tuple[int, ...]) -> None:
+        """Give the clock the tuple that it showed. Raise if that does not give it its old time."""
+        old = _time_or_none(lambda: before)
+        if self._give(before, old, 0) is None:
+            # Some drivers give the weekday before the hour, but take it after the second.
+            kept = self._give(before[:3] + before[4:7] + before[3:4] + before[7:], old, 0)
+            state = "is now wrong" if kept is None else "is unchanged"
+            raise ValueError(
+                "the driver takes another order than it gives. Its time %s: %s"
+                % (state, _USE_OURS)
+            )
+
+    def _give(
+        self, given: tuple[int, ...], t: "tuple[int, ...] | None", wait_ms: int
+    ) -> "int | None":
+        """Write and wait. Return 0 if the clock shows t, 1 for the second after, or else None."""
+        try:
+            self._rtc.datetime(given)
         except (ValueError, OverflowError):
             return None  # The port refuses the year.
         except OSError as error:
@@ -175,11 +210,10 @@ class BoardClock:
             return None
         _sleep_ms(wait_ms)
         for _ in range(_SETTLE_MS):
-            try:
-                shown = from_rtc(self._rtc.datetime())
-                if shown == t or shown == add_seconds(t, 1):
-                    return shown
-            except (ValueError, OverflowError):
-                pass  # What it shows need not be a date.
+            shown = _time_or_none(self._rtc.datetime)
+            if shown == t:
+                return 0
+            if t and shown == add_seconds(t, 1):
+                return 1
             _sleep_ms(1)
         return None

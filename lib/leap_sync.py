@@ -6,6 +6,9 @@ Here an `ms` is milliseconds since 1900, and an `uptime` is milliseconds of tick
 
 import time
 
+import leap  # noqa: F401  # From source, it is then compiled while the heap has most room.
+
+# isort: split
 from leap_clock import (
     BoardClock,
     ClockError,

@@ -27,7 +27,7 @@ MPY_BYTES = {
     "_leap_iso": 2950,
     "_leap_typed": 900,
     "leap": 3400,
-    "leap_clock": 1900,
+    "leap_clock": 2500,
     "leap_cron": 3700,
     "leap_ntp": 4150,
     "leap_rtc": 4000,

@@ -1,6 +1,7 @@
 """leap_rtc.BoardClock, on the emulated Pico's RTC and on stand-ins for other ports."""
 
 import errno
+from itertools import product
 
 from tests.shared.oracle import full
 from tests.shared.targets import Raises, script
@@ -104,6 +105,56 @@ def test_a_driver_with_seven_items(host):
         ("write_and_read(SevenItems(), (2100, 1, 1, 0, 0, 0))", ("ValueError", own)),
     ]
     host.check(cases, SETUP)
+
+
+OURS = "use leap_rtc's DS3231, DS1307, PCF8523, PCF8563 or PCF85063A"
+OTHER_ORDER = "the driver takes another order than it gives. Its time is %s: " + OURS
+LATER = (2026, 12, 24, 16, 40, 0)
+
+
+def test_a_driver_that_takes_another_order_keeps_its_time_and_is_blamed(host):
+    cases = []
+    for hour, minute, second in product((0, 4, 13, 23), (5, 13, 55), (0, 3, 30, 59)):
+        for rest, checks in [((0,), False), ((), False), ((0,), True)]:
+            driver = (
+                f"OtherOrder({(2026, 12, 24, 4, hour, minute, second, *rest)}, checks={checks})"
+            )
+            kept = OTHER_ORDER % "unchanged", (2026, 12, 24, hour, minute, second)
+            cases.append((f"write_and_look({driver}, {LATER})", kept))
+    assert host.check(cases, SETUP) == 144
+
+
+def test_a_time_that_cannot_be_put_back_is_said_to_be_wrong(host):
+    backwards = "OtherOrder((2026, 12, 24, 4, 13, 55, 30, 0), (0, 1, 2, 3, 6, 5, 4))"
+    garbled = "OtherOrder((2026, 12, 24, 4, 45, 55, 30, 0))"
+    cases = [
+        (f"write_and_look({backwards}, {LATER})[0]", OTHER_ORDER % "now wrong"),
+        # A time that was no time must not become one that reads believe.
+        (f"write_and_read({garbled}, {LATER})", ("ValueError", "ClockError")),
+    ]
+    host.check(cases, SETUP)
+
+
+def test_a_year_of_two_digits_is_refused_with_what_to_do(host):
+    short = "Port('', lambda r: (r[0] %% 100,) + r[1:], (%d, 12, 24, 4, 13, 55, 30))"
+    advice = "the driver gives year %d: have it add 2000, or " + OURS
+    cases = [
+        (f"leap_rtc.BoardClock({short % year}{more}).read()", Raises("ClockError", advice % year))
+        for year in (0, 26, 99)
+        for more in ("", ", min_year=2026")
+    ]
+    cases += [
+        (f"leap_rtc.BoardClock({short % 100}).read()", full(100, 12, 24, 13, 55, 30)),
+        (f"write_and_look({short % 26}, {LATER})", (advice % 26, (26, 12, 24, 13, 55, 30))),
+        (f"write_and_read(Port('', lambda r: r, (0,) * 8), {LATER})", (None, full(*LATER))),
+        ("__import__('leap').from_rtc((26, 12, 24, 4, 13, 55, 30))", full(26, 12, 24, 13, 55, 30)),
+    ]
+    host.check(cases, SETUP)
+
+
+def test_a_port_with_no_rtc_says_so(host):
+    setup = "import sys; sys.modules['machine'] = sys; from leap_clock import BoardClock"
+    host.check([("BoardClock()", Raises(AttributeError, "has no machine.RTC", OURS))], setup)
 
 
 def test_min_year_refuses_a_clock_that_was_never_set(host):

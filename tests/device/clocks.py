@@ -134,6 +134,30 @@ class SevenItems:
         self.shown = [2000 + year % 100, month, day, weekday, hour, minute, second]
 
 
+class OtherOrder:
+    """A driver that gives the weekday before the hour, but takes it after the second."""
+
+    def __init__(self, shown, order=(0, 1, 2, 6, 3, 4, 5), checks=False):
+        self.shown, self.order, self.checks = shown, order, checks
+
+    def datetime(self, given=None):
+        if given is None:
+            return self.shown
+        year, month, day, weekday, hour, minute, second = [given[at] for at in self.order]
+        if self.checks and (weekday > 7 or hour > 23):
+            raise ValueError("out of range")
+        self.shown = (year, month, day, weekday % 8, hour, minute, second, 0)[: len(self.shown)]
+
+
+def write_and_look(rtc, t):
+    """Return the text of the ValueError, and the date and time that the driver then gives."""
+    try:
+        said = leap_rtc.BoardClock(rtc).write(t)
+    except ValueError as error:
+        said = str(error)
+    return said, rtc.shown[:3] + rtc.shown[4:7]
+
+
 def write_and_read(rtc, t, min_year=None):
     clock = leap_rtc.BoardClock(rtc, min_year=min_year)
     return attempt(clock.write, t), attempt(clock.read)
