@@ -6,7 +6,7 @@ import sys
 from datetime import datetime, timedelta, timezone
 from email.utils import format_datetime
 from functools import reduce
-from itertools import permutations
+from itertools import permutations, product
 from operator import xor
 
 from firmware.zones import reference
@@ -17,6 +17,7 @@ from tests.shared.targets import Interpreter, Raises
 PAGE = PAGES["recipes.md"].read_text()
 SETUP = "\n".join(["import leap, leap_text", *RECIPES])
 NOT_BEFORE = datetime(2026, 1, 1)
+EARLY = Raises(ValueError, "before NOT_BEFORE")
 GPS_ERA = timedelta(weeks=1024)
 
 
@@ -53,6 +54,26 @@ def test_http_date_in_all_three_forms(host):
     assert host.check(cases, SETUP) == 607
 
 
+def test_a_server_with_no_clock_is_not_believed(host):
+    cases = []
+    for start in (datetime(1970, 1, 1), datetime(1980, 1, 6), datetime(2000, 1, 1)):
+        for days in range(0, 9000, 97):
+            moment = start + timedelta(days, 131)
+            for form in ("%a, %d %b %Y %T GMT", "%A, %d-%b-%y %T GMT", "%c"):
+                cases.append((f"from_http({moment.strftime(form)!r})", EARLY))
+    assert host.check(cases, SETUP) == 3 * 93 * 3
+
+
+def test_every_recipe_that_sets_the_clock_refuses_an_old_date():
+    calls = re.findall(r"clock\.write\((\w+)", PAGE)
+    checked = {"recent"}
+    for recipe in RECIPES:  # Each comes after those that it calls.
+        returns = re.findall(r"return (\w*)", recipe)
+        if returns and set(returns) <= checked:
+            checked.add(re.search(r"def (\w+)", recipe)[1])
+    assert len(calls) == 5 and set(calls) <= checked
+
+
 def test_http_two_digit_year_is_at_most_50_years_ahead(host):
     cases = []
     for now in [(2026, 12, 21, 10, 11, 12), (2050, 6, 1, 0, 0, 0), (2099, 1, 1, 0, 0, 0)]:
@@ -61,11 +82,11 @@ def test_http_two_digit_year_is_at_most_50_years_ahead(host):
         inside.append(limit.replace(year=limit.year - 100) + timedelta(seconds=1))
         for moment in inside:
             value = moment.strftime("%A, %d-%b-%y %T GMT")
-            cases.append((f"from_http({value!r}, {now})", fields(moment)))
-    leap_day = "'Tuesday, 29-Feb-00 00:00:00 GMT'"
-    cases.append((f"from_http({leap_day})", full(2000, 2, 29)))
+            expected = EARLY if moment < NOT_BEFORE else fields(moment)
+            cases.append((f"from_http({value!r}, {now})", expected))
+    leap_day = "'Monday, 29-Feb-00 00:00:00 GMT'"
     cases.append((f"from_http({leap_day}, (2099, 1, 1, 0, 0, 0))", Raises(ValueError, "day 29")))
-    assert host.check(cases, SETUP) == 305
+    assert host.check(cases, SETUP) == 304
 
 
 def test_modem_offset_is_in_quarter_hours(host):
@@ -73,7 +94,8 @@ def test_modem_offset_is_in_quarter_hours(host):
     for quarters, utc in zip(range(-96, 97), moments(2, 193)):
         local = utc + timedelta(minutes=15 * quarters)
         line = f'+CCLK: "{local:%y/%m/%d,%T}{quarters:+03}"\r\n'.encode()
-        cases.append((f"from_cclk({line}, gives_utc=False)", fields(utc)))
+        expected = fields(utc) if abs(quarters) <= 56 else Raises(ValueError, "no zone has")
+        cases.append((f"from_cclk({line}, gives_utc=False)", expected))
         line = f'+CCLK: "{utc:%y/%m/%d,%T}{quarters:+03}"\r\n'.encode()
         cases.append((f"from_cclk({line}, gives_utc=True)", fields(utc)))
     for line, expected in [
@@ -89,6 +111,35 @@ def test_modem_offset_is_in_quarter_hours(host):
     cases.append((f"from_cclk({unset}, gives_utc=True)", Raises(ValueError, "before NOT_BEFORE")))
     cases.append((f"from_cclk({unset})", Raises(TypeError, "keyword-only")))
     assert host.check(cases, SETUP) == 2 * 193 + 8
+
+
+def test_modem_replies_in_each_form_are_right_or_refused_if_cut_short(host):
+    cases = [
+        ("from_cclk(b'+CCLK: 26/12/24,16:30:00+28', gives_utc=False)", full(2026, 12, 24, 9, 30)),
+        (
+            """from_cclk(b'+CCLK: "2026/09/24,10:16:26+28"', gives_utc=False)""",
+            full(2026, 9, 24, 3, 16, 26),
+        ),
+        ("from_cclk(b'+CCLK: 26/12/24,16:30:00+128', gives_utc=False)", Raises(ValueError)),
+        ("from_cclk(None, gives_utc=False)", Raises(ValueError, "not a whole")),
+    ]
+    utc = datetime(2026, 12, 31, 23, 41, 17)
+    for year, quote, offset, gives_utc in product("yY", ('"', ""), ("+28", "-14", "+8"), (0, 1)):
+        shown = utc + timedelta(minutes=0 if gives_utc else 15 * int(offset))
+        reply = f"AT+CCLK?\r\r\n+CCLK: {quote}{shown:%{year}/%m/%d,%T}{offset}{quote}"
+        whole = len(reply) + (not quote and len(offset) < 3)
+        reply = (reply + "\r\n\r\nOK\r\n").encode()
+        for size in range(len(reply) + 1):
+            expected = fields(utc) if size >= whole else Raises(ValueError)
+            cases.append((f"from_cclk({reply[:size]}, gives_utc={gives_utc})", expected))
+    assert host.check(cases, SETUP) == 1172
+
+
+def test_nmea_checksum_in_lower_case_and_a_timeout(host):
+    lines = [(sentence(moment), fields(moment)) for moment in moments(7, 100)]
+    cases = [(f"from_rmc({line[:-4] + line[-4:].lower()})", t) for line, t in lines]
+    assert sum(line[-4:] != line[-4:].lower() for line, _ in lines) > 20
+    host.check([*cases, ("from_rmc(None)", Raises(ValueError, "not a whole"))], SETUP)
 
 
 def sentence(moment, kind="GNRMC", status="A", time="%H%M%S.00", date="%d%m%y,,,A"):
