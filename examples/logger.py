@@ -53,6 +53,7 @@ def sync() -> None:
         if clock.error:
             print("Synced, but:", clock.error)
     finally:
+        wlan.disconnect()  # Before MicroPython 1.26, a Pico W stays joined without this.
         wlan.active(False)
 
 

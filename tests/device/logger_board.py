@@ -20,12 +20,13 @@ class Wlan:
         return self
 
     def active(self, flag):
-        self.powered = flag
+        self.powered = flag  # As a Pico W before MicroPython 1.26, it stays joined.
+
+    def disconnect(self):
         network.hosts = {}
 
     def connect(self, name, password):
-        if self.powered and self.in_range:
-            network.hosts = dict(POOL)
+        network.hosts = dict(POOL) if self.powered and self.in_range else {}
 
     def isconnected(self):
         return bool(network.hosts)

@@ -125,6 +125,12 @@ def test_the_logger_outlasts_a_loose_wire(logger):
 
 
 @on_unix
+def test_the_logger_leaves_the_network_between_syncs(logger):
+    _, said, radio = logger(LOGGER, 5, then="(wlan.isconnected(), wlan.powered)")
+    assert (said, radio) == ([], (False, False))
+
+
+@on_unix
 def test_the_logger_is_polite(logger):
     setup = "for each in POOL.values(): each.kiss = b'RATE'"
     _, _, asked = logger(LOGGER, 16, setup=setup, then="server.asked_at")
