@@ -87,7 +87,7 @@ def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path)
 
 
 def test_the_first_leap_rtc_has_a_clock_error_of_its_own(host, tmp_path):
-    """docs/install.md says so, and that both are OSErrors."""
+    """`except OSError` catches both."""
     shutil.move(release(FIRST_RELEASES[1], tmp_path) / "leap_rtc.py", tmp_path)
     setup = f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import leap_ntp, leap_rtc"
     cases = [
