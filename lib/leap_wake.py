@@ -87,7 +87,7 @@ class Planner:
         self._min_year = _checked("min_year", min_year, 1971, 9999)
         if not isinstance(state_file, str):
             raise _wrong_type("state_file", "a str", state_file)
-        self._cron, self._zone, self._clock, self._set_clock = cron, zone, clock, sync
+        self._cron, self._zone, self._clock, self._sync = cron, zone, clock, sync
         self._state_file, self._state = state_file, _load(state_file)
 
     def _save(self, changes: dict[str, int]) -> None:
@@ -125,13 +125,14 @@ class Planner:
         # A clock that is 5% slow loses a second in each 19 that it counts.
         return (time - last_sync) * ppm // (_MILLION - ppm) if 0 < last_sync <= now else _WEEK
 
-    def _plan(self, now: int, just_ran: bool) -> tuple[int, int]:
+    def _plan(self, now: int, ran: bool) -> tuple[int, int]:
         """Return when to run and when to sync. Each is `now` if it is due."""
         state = self._state
-        run_at = max(now, self._run_after(self._last_run(now)))
-        drift = self._drift(now, run_at)
+        # Judge a run by its own time, or a late boot could overturn the plan that we slept by.
+        due_at = max(now - _TIME_TO_SYNC, self._run_after(self._last_run(now)))
+        run_at, drift = max(now, due_at), self._drift(now, due_at)
         # A clock that was slow by the whole gap to the run after would be synced past both.
-        allowed = min(self._tolerance, self._run_after(run_at) - run_at) - _TIME_TO_BOOT
+        allowed = min(self._tolerance, self._run_after(due_at) - due_at) - _TIME_TO_BOOT
         urgent = drift > max(1, allowed)
         sync_at = state[_LAST_SYNC] + _WEEK
         if urgent:  # Even by the slowest clock, this is in time. If it is early, we plan again.
@@ -140,7 +141,7 @@ class Planner:
         sync_at = max(now, sync_at, failed_at + pause if failed_at <= now else 0)
         # A sync that will likely fail, or that can wait, must not hold up a run. It follows the
         # job, and so has its turn even if there is always a run near.
-        if (pause or not urgent) and not just_ran and 0 <= run_at - sync_at < _TIME_TO_FAIL:
+        if (pause or not urgent) and not ran and 0 <= run_at - sync_at < _TIME_TO_FAIL:
             sync_at = run_at + 1
         return run_at, sync_at
 
@@ -154,7 +155,7 @@ class Planner:
         """Sync now, and remember it. If your function fails, raise its error."""
         self._save({_SYNCING: 1})
         try:
-            self._set_clock()
+            self._sync()
             if not (now := self._now()):
                 raise ClockError("sync did not set the clock")
         except Exception:

@@ -99,6 +99,23 @@ def test_a_tolerance_longer_than_the_gap_loses_no_run(live, schedule, tolerance,
     check_runs(board, due(schedule, SPRING, 3 * DAY), tolerance)
 
 
+@pytest.mark.parametrize("seconds, tolerance", [(10, 10), (30, 60)])
+def test_the_time_to_boot_does_not_put_a_sync_before_a_run(live, seconds, tolerance):
+    """A clock that is just good enough as it goes to sleep is a little worse as it wakes."""
+    code = """
+        for shift in range(20):
+            restart().percent = -5
+            world.sleep_ms(shift * 1000)
+            live(1500)
+            note()
+    """
+    boards = live(code, schedule=f"*/{seconds} * * * * *", TOLERANCE=tolerance)
+    assert len(boards) == 20
+    for board in boards:
+        first = board.runs[0][0]
+        check_runs(board, list(range(first, first + 1400, seconds)), tolerance)
+
+
 @pytest.mark.parametrize("kind", ["esp32 with a chip", "pico"])
 @pytest.mark.parametrize("schedule", [HOURLY, OFTEN])
 def test_a_doomed_sync_delays_no_run(live, kind, schedule):
