@@ -14,7 +14,7 @@ from firmware import boards, build, flash, sources, steps
 from firmware.flash import backups, esp32, files, flasher, link, session
 from firmware.steps import Failure
 from tests.shared import images
-from tests.shared.building import activate_idf
+from tests.shared.building import FROZEN, activate_idf
 from tests.shared.esp32 import LEAP, MB, PROGRAM_AT, Esp32, image, table
 from tests.shared.make import make, run
 
@@ -646,7 +646,7 @@ def test_make_flash_stopped_by_ctrl_c_and_run_again(attach, checkout, tmp_path, 
     (checkout / "lib/sitecustomize.py").write_text(NO_PAUSES)
     with (checkout / "firmware/flash/session.py").open("a") as module:
         module.write("boot_time = lambda port: 0\n")
-    activate_idf(tmp_path, monkeypatch, image=image(table(), NEW))
+    activate_idf(tmp_path, monkeypatch, image=image(table(), NEW) + FROZEN)
     source = tmp_path / "micropython"  # The real port, in a tree that calls itself 1.28.
     shutil.copytree(images.SOURCE / "ports/esp32", source / "ports/esp32")
     for name, text in {
