@@ -174,10 +174,11 @@ class BoardClock:
             raise ValueError("clock cannot hold %s-%02d-%02d" % t[:3])
         # An RP2040 ticks as it is set, so it needs the second before. If that does not bring it
         # to t, the tick was chance, in a clock that keeps its old fraction of a second.
-        if ahead and not self._set(add_seconds(t, -1), len(before), _SETTLE_MS):
+        if ahead == 1 and self._set(add_seconds(t, -1), len(before), _SETTLE_MS) != 1:
             self._set(t, len(before), 0)
 
     def _set(self, t: tuple[int, ...], items: int, wait_ms: int) -> "int | None":
+        """Write t. Return by how many seconds the clock is then ahead of it, as _give() does."""
         year, month, day, hour, minute, second, weekday, _ = t
         if sys.platform in ("pyboard", "renesas-ra"):
             weekday += 1  # Their Monday is 1.
@@ -189,8 +190,9 @@ class BoardClock:
         old = _time_or_none(lambda: before)
         if self._give(before, old, 0) is None:
             # Some drivers give the weekday before the hour, but take it after the second.
-            kept = self._give(before[:3] + before[4:7] + before[3:4] + before[7:], old, 0)
-            state = "is now wrong" if kept is None else "is unchanged"
+            year, month, day, weekday, hour, minute, second, *subseconds = before
+            reordered = (year, month, day, hour, minute, second, weekday) + tuple(subseconds)
+            state = "is now wrong" if self._give(reordered, old, 0) is None else "is unchanged"
             raise ValueError(
                 "the driver takes another order than it gives. Its time %s: %s"
                 % (state, _USE_OURS)

@@ -6,7 +6,7 @@ Here an `ms` is milliseconds since 1900, and an `uptime` is milliseconds of tick
 
 import time
 
-import leap  # noqa: F401  # From source, it is then compiled while the heap has most room.
+import leap as _leap  # noqa: F401  # From source, it is then compiled while the heap has room.
 
 # isort: split
 from leap_clock import (
@@ -233,7 +233,8 @@ class _Judge:
 
     def _believe(self, lead: int, heard: list[int], by_others: bool) -> "_Verdict":
         ignored = [other - lead for other in heard if abs(other - lead) > _AGREE_MS]
-        self._outvoted, self._unconfirmed = ignored if by_others else [], []
+        self._outvoted = ignored if by_others else []
+        self._unconfirmed = []
         return lead, ignored
 
     # The whole rule, as in docs/sync.md. known_ms is the time at the ticks `began`, or else 0.
@@ -272,7 +273,7 @@ class _Judge:
                 break
             if _agrees(lead, self._unconfirmed):
                 return self._believe(lead, heard, False)
-        else:
+        else:  # Both rounds are over, and the lone server has not confirmed its time.
             self._unconfirmed = heard
         raise _dispute(known_ms, heard)  # 6. Give up.
 

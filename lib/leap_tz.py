@@ -96,7 +96,8 @@ def _expected(what: str, rest: "_Rest") -> ValueError:
 
 def _name(rest: "_Rest") -> str:
     quoted = _take(rest, b"<")
-    allowed, name = _LETTERS + b"0123456789+-" if quoted else _LETTERS, []
+    allowed = _LETTERS + b"0123456789+-" if quoted else _LETTERS
+    name = []
     while rest and rest[0] in allowed:
         name.append(rest.pop(0))
     if len(name) < 3 or (quoted and not _take(rest, b">")):

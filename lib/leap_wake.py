@@ -31,7 +31,7 @@ _SECONDS_IN_DAY = const(86400)
 _WEEK = const(7 * _SECONDS_IN_DAY)
 
 _TIME_TO_BOOT = const(3)  # This much of the tolerance is not for drift.
-_TIME_TO_SYNC = const(20)
+_TIME_TO_SYNC = const(20)  # A sync starts this much early.
 _TIME_TO_FAIL = const(120)  # A sync that fails may take this long.
 _FIRST_PAUSE = const(60)
 _LONGEST_PAUSE = const(4 * 3600)
@@ -181,7 +181,7 @@ class Planner:
             self._note_failure()
         while True:
             now = self._now()
-            run_at, sync_at = self._plan(now, ran) if now else (0, 0)
+            run_at, sync_at = self._plan(now, ran) if now else (0, 0)  # With no time, sync now.
             if sync_at == now and not tried:
                 tried = True
                 try:
