@@ -133,7 +133,7 @@ def _lacks_submodules(board: Board, source: Path, failure: Failure) -> bool:
         return True
     features = board.features(source) if board.port == "rp2" else set()
     needed = [name for name, users in RADIO_SUBMODULES.items() if users & features]
-    return not all(any(source.glob(f"lib/{name}/*")) for name in needed)
+    return not sources.has_submodules(source, needed)
 
 
 def _check_frozen(board: Board, image: Path) -> None:

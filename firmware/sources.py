@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from . import boards, debian, idf
@@ -111,6 +112,10 @@ def _fetch_submodules(board: Board, source: Path) -> list[str]:
     return ["make", "-C", f"{source}/ports/{board.port}", f"BOARD={board.name}", "submodules"]
 
 
+def has_submodules(source: Path, names: Iterable[str]) -> bool:
+    return all(any(source.glob(f"lib/{name}/*")) for name in names)
+
+
 def missing_submodules(board: Board, source: Path) -> Failure:
     """Return the error for a tree that lacks some, with the way to get them."""
     lack = f"{source} lacks submodules that {board.name} needs"
@@ -185,7 +190,7 @@ def prepare(board: Board, *, whole: bool = False) -> Path:
     source = None if choice else given()
     _require_toolchain(board, source)
     if source:
-        if not all(any(source.glob(f"lib/{name}/*")) for name in SUBMODULES[board.port]):
+        if not has_submodules(source, SUBMODULES[board.port]):
             raise missing_submodules(board, source)
         return source
     if choice == "debian" or (debian_serves and not choice and not whole and not named):
