@@ -14,12 +14,12 @@ from tests.shared import images
 from tests.shared.make import make
 from tests.shared.modules import PUBLIC
 from tests.shared.oracle import full
-from tests.shared.releases import V0_4, V0_6, release
+from tests.shared.releases import V0_4, V0_6, V0_9, release
 from tests.shared.simulation import WORLD, printed
 from tests.shared.targets import Raises
 
 FIRST_RELEASES = ["6828edd", "99dfb28"]  # Both are 0.1.0, and have no version to show.
-RELEASES = [*FIRST_RELEASES, V0_4, V0_6]
+RELEASES = [*FIRST_RELEASES, V0_4, V0_6, V0_9]
 ADDED = [name for name in PUBLIC if name != "leap"]
 NOON = (2026, 7, 1, 12, 0, 0)
 
@@ -83,7 +83,7 @@ def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path)
             shutil.rmtree(mixed / "__pycache__", ignore_errors=True)
             assert printed(host, code, world) == [(None, True, "2026-07-01T22:00:00")], module
             count += 1
-    assert count == 22
+    assert count == (24 if commit == V0_9 else 22)
 
 
 def test_the_first_leap_rtc_has_a_clock_error_of_its_own(host, tmp_path):

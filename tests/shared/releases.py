@@ -6,7 +6,7 @@ import pytest
 
 from firmware.steps import ROOT
 
-V0_4, V0_6 = "8822460", "52e521f"
+V0_4, V0_6, V0_9 = "8822460", "52e521f", "889a639"
 
 
 def release(commit, folder, part="lib"):

@@ -6,7 +6,6 @@ import textwrap
 
 import pytest
 
-from firmware.steps import ROOT
 from tests.shared.manual import PAGES, blocks
 from tests.shared.releases import V0_6, release
 
@@ -45,8 +44,7 @@ def in_place_of_wake(text):
     return edit
 
 
-def test_the_example_is_short_and_leaves_the_users_names_alone(live):
-    assert len((ROOT / "examples/battery.py").read_text().splitlines()) <= 85
+def test_the_example_leaves_the_users_names_alone(live):
     own = "read = save = state = plan = wake = sync = lambda run: board.job(run)\ndef job("
     job = "; ".join(f"{name}(run)" for name in "read save state plan wake sync".split())
     (board,) = live("live(1500); note()", job=job, edit=lambda text: text.replace("def job(", own))

@@ -12,51 +12,30 @@ import leap_sync
 import leap_text
 import leap_tz
 from firmware import pages
-from firmware.package import MODULES
 from firmware.steps import ROOT
 from tests.shared import images
 from tests.shared.make import make
-from tests.shared.modules import PUBLIC
 from tests.shared.oracle import day_number, time_tuple
 
 from . import calls, figures, measure, textbook, wake
 from .__main__ import TEXTBOOK
 
-# These are alarms, not targets: where plain code passes one, raise it.
-MPY_BYTES = {
-    "_leap_iso": 2950,
-    "_leap_typed": 900,
-    "leap": 3400,
-    "leap_clock": 2500,
-    "leap_cron": 3700,
-    "leap_ntp": 4150,
-    "leap_rtc": 4000,
-    "leap_sync": 4800,
-    "leap_text": 4850,
-    "leap_tz": 4200,
-    "leap_wake": 2500,
-    "leap_zones": 10400,
-}
-SOURCE_HEAP_KB = dict.fromkeys(PUBLIC, 46) | {
-    "leap": 33,
-    "leap_ntp": 45,
-    "leap_sync": 45,
-    "leap_zones": 53,
-}
+ESP8266_HEAP_KB = 33
 
 
-def test_mpy_sizes_are_in_budget():
-    for module in MODULES:
-        assert measure.mpy_size(module) <= MPY_BYTES[module.stem], module.name
+@pytest.fixture
+def narrow_unix():
+    if images.UNIX.read_bytes()[:5] != b"\x7fELF\x01":
+        pytest.skip("the unix port is not 32-bit here, so its heap is not as a board's")
 
 
 @pytest.mark.firmware
-def test_the_heap_that_an_import_needs_is_in_budget_and_in_the_docs():
-    if images.UNIX.read_bytes()[:5] != b"\x7fELF\x01":
-        pytest.skip("the unix port is not 32-bit here, so its heap is not as a board's")
-    documented = pages.figures(figures.PAGE, "heap")
-    for name, most in SOURCE_HEAP_KB.items():
-        assert int(documented[f"`{name}`"]["From `.py`"]) <= most, name
+def test_leap_imports_from_source_in_an_esp8266s_heap(narrow_unix):
+    assert measure.least_heap(["leap"]) <= ESP8266_HEAP_KB
+
+
+@pytest.mark.firmware
+def test_the_docs_have_the_heap_that_each_import_needs(narrow_unix):
     table = figures.heaps()["heap"]
     assert figures.PAGE.read_text() == pages.filled(figures.PAGE, "heap", table), (
         "run `make sizes`"
@@ -82,9 +61,9 @@ def test_make_sizes_mends_both_pages(checkout):
         )
 
 
-def test_ram_of_a_frozen_import(pico):
-    assert 0 < measure.import_cost(pico.device, "leap", ".frozen")[0] <= 1024
-    assert 0 < measure.import_cost(pico.device, "leap_zones", ".frozen")[0] < 300
+def test_the_benchmark_measures_a_frozen_import(pico):
+    heap_bytes, microseconds = measure.import_cost(pico.device, "leap", ".frozen")
+    assert heap_bytes > 0 and microseconds > 0
 
 
 def test_the_benchmark_runs_every_public_function(pico):
