@@ -1,15 +1,20 @@
 # SPDX-License-Identifier: MIT
-"""Keep a schedule on a board that sleeps: decide when to run, when to sync and when to wake.
+"""Keep a schedule on a board that sleeps: run and sync as _leap_plan says, and remember that.
 
-Here a time is Unix time by the board's clock, or 0 for none, and a length of time is in seconds.
+Here a time is Unix time by the clock, or None if unknown. A length of time is in seconds.
 """
 
 import json
 import os
 import sys
 
-from leap_clock import ClockError, _check_device
-from leap import UNIX, _checked, _wrong_type, from_seconds, to_seconds
+from leap_clock import BoardClock, ClockError, _check_device, _since, _sleep_ms, _ticks_ms
+from leap import UNIX, _checked, _wrong_type, to_seconds
+
+try:
+    from _leap_plan import _done_until, _lead, _next_pause, _pause_left, _Schedule
+except ImportError as error:  # Up to 0.9.0, this file needed no such module.
+    raise ImportError("%s: install all of leap's files" % error)
 
 try:
     from micropython import const
@@ -26,39 +31,140 @@ if False:  # For type checkers; the compiler drops it.
     _Job = Callable[[tuple[int, ...]], object]
 
 _YEAR = const(0)  # Its place in a time tuple.
-_MILLION = const(1_000_000)
-_SECONDS_IN_DAY = const(86400)
-_WEEK = const(7 * _SECONDS_IN_DAY)
+_DAY = const(86400)
 
-_TIME_TO_BOOT = const(3)  # This much of the tolerance is not for drift.
-_TIME_TO_SYNC = const(20)  # A sync starts this much early.
-_TIME_TO_FAIL = const(120)  # A sync that fails may take this long.
-_FIRST_PAUSE = const(60)
-_LONGEST_PAUSE = const(4 * 3600)
-_SPARE_LEAD = const(3600)  # For a clock that is worse than its drift_ppm.
+_LONGEST_TOLERANCE = const(7 * _DAY)
+_LONGEST_SLEEP = const(_DAY)
 _SLEEP_AFTER_FAULT = const(15 * 60)
 
-# The items of the state, and their keys in its file.
-_LAST_RUN = const("done")
-_RUN_LEAD = const("slack")  # How far ahead the clock may have been at that run.
-_LAST_SYNC = const("synced")
-_LAST_FAILURE = const("tried")
-_PAUSE = const("pause")  # From that failure to the next try. It is 0 unless syncs are failing.
-_SYNCING = const("syncing")  # If a wake finds 1 here, the board was reset during a sync.
+_STILL_MS = const(2500)  # A clock that shows one time for so long has stopped.
+_POLL_MS = const(100)
+
+_ENOENT = const(2)
+_ENODEV = const(19)  # No disk is mounted there.
 
 _report = getattr(sys, "print_exception", print)  # CPython
 
 
-def _load(state_file: str) -> dict[str, int]:
-    state = {_LAST_RUN: 0, _RUN_LEAD: 0, _LAST_SYNC: 0, _LAST_FAILURE: 0, _PAUSE: 0, _SYNCING: 0}
+def _positive(saved: dict[str, int], key: str) -> "int | None":
+    value = int(saved.get(key, 0))
+    return value if value > 0 else None
+
+
+class _State:
+    """What is kept from one wake to the next."""
+
+    def __init__(self, file_name: str) -> None:
+        self._file_name = file_name
+        self._load()
+
+    def _load(self) -> None:
+        try:
+            with open(self._file_name) as file:
+                self._take(json.load(file))
+        except Exception:
+            self._take({})  # It is missing or spoilt, so start afresh.
+
+    def _take(self, saved: dict[str, int]) -> None:
+        # The last run. If there has been none, it is the time at which we began.
+        self.done_until = _positive(saved, "done")
+        # How far ahead the clock may have been at that run. None if there has been none.
+        self.run_lead = _positive(saved, "slack")
+        self.last_sync = _positive(saved, "synced")
+        self.sync_took = _positive(saved, "took") or 0
+        self.syncing = saved.get("syncing") == 1  # If a wake finds this, a sync was cut short.
+        self.last_failure = _positive(saved, "tried")
+        # From that failure to the next try. None unless syncs are failing.
+        self.pause = _positive(saved, "pause")
+        # For when the time is unknown: a _count(), and what was left of the pause by then.
+        self.count = _positive(saved, "count")
+        self.pause_left = _positive(saved, "left") or 0
+        self.doubted = _positive(saved, "doubted")  # A time at which the clock may have stopped.
+
+    def save(self) -> None:
+        saved = {  # In the file, 0 stands for None.
+            "done": self.done_until or 0,
+            "slack": self.run_lead or 0,
+            "synced": self.last_sync or 0,
+            "took": self.sync_took,
+            "syncing": int(self.syncing),
+            "tried": self.last_failure or 0,
+            "pause": self.pause or 0,
+            "count": self.count or 0,
+            "left": self.pause_left,
+            "doubted": self.doubted or 0,
+        }
+        name = self._file_name
+        try:
+            with open(name + ".new", "w") as file:
+                json.dump(saved, file)
+            # On littlefs a power cut leaves the old file or the new. On FAT it can leave neither.
+            os.rename(name + ".new", name)
+        except OSError as error:
+            self._load()  # Forget what could not be saved, as a reset would.
+            if error.errno in (_ENOENT, _ENODEV):
+                raise OSError("cannot save %s: its folder is missing. Make that first" % name)
+            raise OSError("cannot save %s (errno %s). Is the disk full?" % (name, error.errno))
+
+
+class _Clock:
+    """Reads the user's clock, and notices if it stops."""
+
+    def __init__(self, clock: "_Source", min_year: int) -> None:
+        self._clock, self._min_year = clock, min_year
+        self._shown: int | None = None  # Its time at our last wake,
+        self._shown_ticks = 0  # and the ticks when we first saw that.
+
+    def read(self) -> int:
+        """Return the time, or raise ClockError with the reason that it is unknown."""
+        try:
+            t = self._clock.read()
+            if t[_YEAR] < self._min_year:
+                raise ClockError("year %s is before %s" % (t[_YEAR], self._min_year))
+            return to_seconds(t, UNIX)
+        except (ClockError, ValueError) as error:
+            raise ClockError(str(error))
+        except OSError as error:
+            raise OSError("cannot read the clock: %s. Check its wiring" % error)
+
+    def now(self) -> "int | None":
+        try:
+            return self.read()
+        except ClockError:
+            return None
+
+    def stands_still(self, state: _State, now: int) -> bool:
+        # Watching takes time, so we do it only if an earlier wake had cause to doubt this time.
+        if now == state.doubted:
+            for _ in range(_STILL_MS // _POLL_MS):
+                _sleep_ms(_POLL_MS)
+                if self.now() != now:
+                    return False
+            return True
+        if now != self._shown:
+            self._shown, self._shown_ticks = now, _ticks_ms()
+        if now == state.last_sync or _since(self._shown_ticks) > _STILL_MS:
+            state.doubted = now
+            state.save()
+        return False
+
+
+def _count() -> "int | None":
+    """Return seconds by a counter that goes on in a sleep, whether or not it has been set."""
+    if sys.platform == "rp2":  # Its own clock stops.
+        return _ticks_ms() // 1000
     try:
-        with open(state_file) as file:
-            saved = json.load(file)
-        for item in state:
-            state[item] = int(saved.get(item, 0))
+        return to_seconds(BoardClock().read(), UNIX)
     except Exception:
-        pass  # It is missing or spoilt, so start afresh.
-    return state
+        return None  # The port has no such clock.
+
+
+def _check_not_async(name: str, result: object) -> None:
+    if hasattr(result, "throw"):  # The call has only made a coroutine.
+        result.close()  # type: ignore[attr-defined]
+        raise TypeError(
+            "%s is async, so it did not run: give a plain function that calls asyncio.run()" % name
+        )
 
 
 class Planner:
@@ -82,123 +188,109 @@ class Planner:
         _check_device("clock", clock, "read", "a clock with read()")
         if not callable(sync):
             raise _wrong_type("sync", "a function", sync)
-        self._tolerance = _checked("tolerance", tolerance, 1, _WEEK)
-        self._drift_ppm = _checked("drift_ppm", drift_ppm, 0, 200_000)
-        self._min_year = _checked("min_year", min_year, 1971, 9999)
+        _checked("tolerance", tolerance, 1, _LONGEST_TOLERANCE)
+        _checked("drift_ppm", drift_ppm, 0, 200_000)
+        _checked("min_year", min_year, 1971, 9999)
         if not isinstance(state_file, str):
             raise _wrong_type("state_file", "a str", state_file)
-        self._cron, self._zone, self._clock, self._sync = cron, zone, clock, sync
-        self._state_file, self._state = state_file, _load(state_file)
+        self._schedule = _Schedule(cron, zone, tolerance, drift_ppm)
+        self._clock = _Clock(clock, min_year)
+        self._set_clock = sync
+        self._state = _State(state_file)
 
-    def _save(self, changes: dict[str, int]) -> None:
-        self._state.update(changes)
-        name = self._state_file
-        try:
-            with open(name + ".new", "w") as file:
-                json.dump(self._state, file)
-            os.rename(name + ".new", name)  # So a power cut leaves the old state, or the new.
-        except OSError as error:
-            raise OSError("cannot save %s: %s. Is the disk full?" % (name, error))
-
-    def _now(self) -> int:
-        try:
-            t = self._clock.read()
-            return to_seconds(t, UNIX) if t[_YEAR] >= self._min_year else 0
-        except (ClockError, ValueError):
-            return 0
-        except OSError as error:
-            raise OSError("cannot read the clock: %s. Check its wiring" % error)
-
-    # Planning.
-
-    def _run_after(self, time: int) -> int:
-        return to_seconds(self._cron.next(from_seconds(time, UNIX), self._zone), UNIX)
-
-    def _last_run(self, now: int) -> int:
-        """Return it, or `now` to start afresh. It may be ahead, if a sync put the clock back."""
-        last_run, lead = self._state[_LAST_RUN], min(self._state[_RUN_LEAD], _WEEK)
-        return last_run if 0 < last_run <= now + lead else now
-
-    def _drift(self, now: int, time: int) -> int:
-        """Return how far out the clock may be by then. With no sync, that is a week."""
-        last_sync, ppm = self._state[_LAST_SYNC], self._drift_ppm
-        # A clock that is 5% slow loses a second in each 19 that it counts.
-        return (time - last_sync) * ppm // (_MILLION - ppm) if 0 < last_sync <= now else _WEEK
-
-    def _plan(self, now: int, ran: bool) -> tuple[int, int]:
-        """Return when to run and when to sync. Each is `now` if it is due."""
+    def _note_failure(self, took: int) -> None:
         state = self._state
-        # Judge a run by its own time, or a late boot could overturn the plan that we slept by.
-        due_at = max(now - _TIME_TO_SYNC, self._run_after(self._last_run(now)))
-        run_at, drift = max(now, due_at), self._drift(now, due_at)
-        # A clock that was slow by the whole gap to the run after would be synced past both.
-        allowed = min(self._tolerance, self._run_after(due_at) - due_at) - _TIME_TO_BOOT
-        urgent = drift > max(1, allowed)
-        sync_at = state[_LAST_SYNC] + _WEEK
-        if urgent:  # Even by the slowest clock, this is in time. If it is early, we plan again.
-            sync_at = min(sync_at, run_at - drift - _TIME_TO_SYNC)
-        failed_at, pause = state[_LAST_FAILURE], min(state[_PAUSE], _LONGEST_PAUSE)
-        sync_at = max(now, sync_at, failed_at + pause if failed_at <= now else 0)
-        # A sync that will likely fail, or that can wait, must not hold up a run. It follows the
-        # job, and so has its turn even if there is always a run near.
-        if (pause or not urgent) and not ran and 0 <= run_at - sync_at < _TIME_TO_FAIL:
-            sync_at = run_at + 1
-        return run_at, sync_at
+        state.last_failure = self._clock.now()
+        state.syncing = False
+        state.sync_took = max(state.sync_took, took)  # A failure may be quicker than a success.
+        state.pause = state.pause_left = _next_pause(state.pause)
+        state.count = _count()
+        state.save()
 
-    # Doing.
-
-    def _note_failure(self) -> None:
-        pause = min(max(_FIRST_PAUSE, 2 * self._state[_PAUSE]), _LONGEST_PAUSE)
-        self._save({_SYNCING: 0, _LAST_FAILURE: self._now(), _PAUSE: pause})
-
-    def sync(self) -> None:
-        """Sync now, and remember it. If your function fails, raise its error."""
-        self._save({_SYNCING: 1})
+    def _try_to_sync(self) -> "Exception | None":
+        """Return the error if it fails. Raise if the disk or the clock does."""
+        state = self._state
+        state.syncing = True
+        state.save()
+        began = _ticks_ms()
         try:
-            self._sync()
-            if not (now := self._now()):
-                raise ClockError("sync did not set the clock")
-        except Exception:
-            self._note_failure()
-            raise
-        self._save({_SYNCING: 0, _LAST_SYNC: now, _PAUSE: 0})
+            _check_not_async("sync", self._set_clock())
+            try:
+                state.last_sync = self._clock.read()
+            except ClockError as error:
+                raise ClockError("sync did not set the clock: %s" % error)
+        except Exception as error:
+            self._note_failure(_since(began) // 1000)
+            return error
+        state.syncing = False
+        state.sync_took = _since(began) // 1000
+        state.pause = None
+        state.save()
+        return None
 
     def _run(self, job: "_Job", now: int) -> None:
         """Do the latest run. It is saved first, so that a job that resets the board can't loop."""
-        run = self._cron.previous(from_seconds(now, UNIX), self._zone)
-        lead = self._drift(now, now) + _SPARE_LEAD
-        self._save({_LAST_RUN: to_seconds(run, UNIX), _RUN_LEAD: lead})
+        state = self._state
+        run = self._schedule.latest_run(now)
+        state.done_until = to_seconds(run, UNIX)
+        state.run_lead = _lead(state, now, self._schedule.drift_ppm)
+        state.save()
         try:
-            job(run)
+            _check_not_async("job", job(run))
         except Exception as error:
             _report(error)
+
+    def _wait_out_pause(self) -> int:
+        """Return what is left of the pause after a failed sync, while the time is unknown."""
+        state, count = self._state, _count()
+        left = _pause_left(state, count)
+        if left > 0:
+            state.count, state.pause_left = count, left
+            state.save()
+        return left
+
+    def _report_faults(self, now: int) -> None:
+        if self._clock.stands_still(self._state, now):
+            _report(ClockError("the clock stands still, so no run will come. Check its crystal"))
+        if self._schedule.has_changed(self._state):
+            print("The schedule has changed. Each Planner needs its own state_file.")
 
     def _do_what_is_due(self, job: "_Job") -> int:
         """Sync and run, each at most once, and return how long to sleep."""
         state = self._state
-        tried, ran = state[_SYNCING] == 1, False
-        if tried:
-            self._note_failure()
-        while True:
-            now = self._now()
-            run_at, sync_at = self._plan(now, ran) if now else (0, 0)  # With no time, sync now.
-            if sync_at == now and not tried:
-                tried = True
-                try:
-                    self.sync()
-                except Exception as error:
-                    if state[_SYNCING]:  # The disk or the clock failed, so there is no pause.
-                        raise
+        has_tried = has_run = False
+        if state.syncing:
+            self._note_failure(0)
+            has_tried = True
+        now = self._clock.now()
+        if now is not None:
+            self._report_faults(now)
+        elif not has_tried:
+            if left := self._wait_out_pause():
+                return left
+            has_tried = True
+            if error := self._try_to_sync():
+                _report(error)
+        while (now := self._clock.now()) is not None:
+            run_at, sync_at = self._schedule.plan(state, now, has_run)
+            if sync_at == now and not has_tried:
+                has_tried = True
+                if error := self._try_to_sync():
                     _report(error)
-            elif not now:  # The next wake can't tell how long it slept, and will try at once.
-                return state[_PAUSE]
-            elif run_at == now and not ran:
-                ran = True
+            elif run_at == now and not has_run:
+                has_run = True
                 self._run(job, now)
             else:
-                if self._last_run(now) != state[_LAST_RUN]:
-                    self._save({_LAST_RUN: now, _RUN_LEAD: 0})
+                if _done_until(state, now) != state.done_until:  # We are starting afresh.
+                    state.done_until, state.run_lead = now, None
+                    state.save()
                 return min(run_at, sync_at) - now
+        return state.pause or 0  # The time is unknown.
+
+    def sync(self) -> None:
+        """Sync now, and remember it. If your function fails, raise its error."""
+        if error := self._try_to_sync():
+            raise error
 
     def wake(self, job: "_Job") -> int:
         """Do what is due, printing any error. Return the milliseconds to sleep, a day at most."""
@@ -210,8 +302,8 @@ class Planner:
             _report(error)
             seconds = _SLEEP_AFTER_FAULT
             try:
-                if now := self._now():
-                    seconds = self._run_after(now) - now
+                now = self._clock.read()
+                seconds = self._schedule.run_after(now) - now
             except Exception:
-                pass  # It was the clock that failed.
-        return max(1, min(seconds, _SECONDS_IN_DAY)) * 1000
+                pass  # The time is unknown, or it was the clock that failed.
+        return max(1, min(seconds, _LONGEST_SLEEP)) * 1000

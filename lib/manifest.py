@@ -10,7 +10,7 @@ needs = {
     "leap_sync": ["leap_clock"],
     "leap_text": ["_leap_iso", "_leap_typed"],
     "leap_tz": ["_leap_typed"],
-    "leap_wake": ["leap_clock"],
+    "leap_wake": ["_leap_plan", "leap_clock"],
     "leap_zones": ["_leap_typed", "leap_tz"],
 }
 options.defaults(modules=list(needs))

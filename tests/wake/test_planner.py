@@ -3,8 +3,11 @@
 import json
 from datetime import datetime, timezone
 
+import pytest
+
 from tests.shared.oracle import full
-from tests.shared.targets import Raises
+from tests.shared.simulation import printed
+from tests.shared.targets import Raises, script
 
 SETUP = """
 from leap_clock import BoardClock, ClockError
@@ -78,3 +81,117 @@ def test_sync_raises_its_failure_and_remembers_it(host, tmp_path):
     ]
     host.check(cases, SETUP)
     assert json.loads(path.read_text())["pause"] == 240
+
+
+@pytest.fixture
+def said(host, tmp_path):
+    """Run code in a new folder, in simulated time. Return what the planners printed."""
+
+    def run(code):
+        setup = f"""
+import os, leap_wake
+os.chdir({str(tmp_path)!r})
+leap_wake.print = lambda text: show(text)
+leap_wake._report = lambda error: show("%s: %s" % (type(error).__name__, error))
+new = lambda cron=cron, sync=sync, **more: Planner(cron, None, clock, sync, drift_ppm=0, **more)
+"""
+        return printed(host, code, script("simulated_time") + SETUP + setup)
+
+    return run
+
+
+CHANGED = "The schedule has changed. Each Planner needs its own state_file."
+
+
+@pytest.mark.parametrize("own_file", [False, True])
+def test_two_planners_that_share_a_file_are_told(said, own_file):
+    code = f"""
+        daily, more = [], {{"state_file": "daily.json"}} if {own_file} else {{}}
+        for hour in range(3, 10):
+            clock.t = (2027, 1, 1, hour, 0, 0)
+            new(Cron("0 * * * *"), int).wake(runs.append)
+            new(cron, int, **more).wake(daily.append)
+        show((len(runs), len(daily)))
+    """
+    assert said(code) == ([(6, 1)] if own_file else [CHANGED] * 5 + [(6, 0)])
+
+
+def test_a_new_schedule_at_each_wake_still_runs(said):
+    code = """
+        for day, minute in enumerate([10, 9, 8, 7], 1):
+            clock.t = (2027, 1, day, 7, minute, 0)
+            new(Cron("%d 7 * * *" % minute), int).wake(runs.append)
+        show([run[2:5] for run in runs])
+    """
+    assert said(code) == [CHANGED, CHANGED, [(2, 7, 9), (3, 7, 8), (4, 7, 7)]]
+
+
+@pytest.mark.parametrize("name", ["job", "sync"])
+@pytest.mark.parametrize("given", ["work", "lambda *run: work(*run)"])
+def test_an_async_function_is_reported_and_the_advice_works(said, name, given):
+    code = f"""
+        async def work(*run):
+            show("worked")
+        def plain(*run):  # As asyncio.run() would, which not every port has.
+            try:
+                work(*run).send(None)
+            except StopIteration:
+                pass
+        clock.t = (2027, 1, 1, 6, 0, 0)
+        new(sync=int).wake(int)
+        for day, function in [(10, {given}), (20, plain)]:
+            clock.t = (2027, 1, day, 7, 0, 0)
+            job, sync = (function, int) if {name!r} == "job" else (len, function)
+            new(sync=sync).wake(job)
+    """
+    advice = "give a plain function that calls asyncio.run()"
+    assert said(code) == [f"TypeError: {name} is async, so it did not run: {advice}", "worked"]
+
+
+@pytest.mark.parametrize(
+    "t, words",
+    [
+        ((2027, 1, 1, 4, 7, 0, 30, 0), "for an RTC tuple use leap.from_rtc"),
+        ((27, 1, 1, 7, 0, 0), "year 27 is before 2026"),
+        ((2027, 2, 30, 7, 0, 0), "day 30"),
+        (None, "not set"),
+    ],
+)
+def test_a_clock_that_gives_no_time_has_its_own_error_shown(said, t, words):
+    error, ms = said(f"clock.t = {t}; show(new(sync=int).wake(runs.append))")
+    assert error.startswith("ClockError: sync did not set the clock: ") and words in error
+    assert ms == 60_000  # It was a failed sync, and no fault of the wiring.
+
+
+def test_a_missing_folder_is_named_and_the_advice_works(said):
+    code = """
+        planner = new(state_file="data/state.json")
+        planner.wake(runs.append)
+        os.mkdir("data")
+        show((planner.wake(runs.append), os.listdir("data")))
+    """
+    error = "OSError: cannot save data/state.json: its folder is missing. Make that first"
+    assert said(code) == [error, (60_000, ["state.json"])]
+
+
+def test_only_a_clock_that_stands_still_is_watched(said):
+    code = """
+        for _ in range(4):
+            new().wake(runs.append)
+            show(world.ms())
+    """
+    still = "ClockError: the clock stands still, so no run will come. Check its crystal"
+    assert said(code) == [0, 0, still, 2500, still, 5000]
+
+
+def test_a_healthy_clock_may_be_asked_many_times_a_second(said):
+    code = """
+        clock.read = lambda: (2027, 1, 1, 6, 0, world.ms() // 1000)
+        planner, waited = new(sync=int), 0
+        while (before := world.ms()) < 30_000:
+            planner.wake(runs.append)
+            waited += world.ms() - before
+            world.sleep_ms(100)
+        show(waited)
+    """
+    assert said(code) == [800]  # Once, for the rest of the second in which it synced.
