@@ -1,19 +1,33 @@
-"""For main.py: run a job on a schedule, and sleep deeply in between. docs/sleep.md explains it."""
+"""For an ESP32's main.py: run a job on a schedule, and sleep deeply in between.
+
+docs/sleep.md explains it.
+"""
 
 import sys
-from time import sleep_ms, ticks_diff, ticks_ms  # type: ignore[attr-defined]
+from time import sleep_ms  # type: ignore[attr-defined]
 
 import machine
 
+if False:  # For type checkers.
+    from network import WLAN
+
+    from leap_clock import BoardClock
+    from leap_rtc import DS3231
+    from leap_wake import Planner
+
 WIFI = ("name", "password")
-HOSTS = ["0.pool.ntp.org", "1.pool.ntp.org", "2.pool.ntp.org"]  # Not for a product: see ntp.md.
-SCHEDULE = "0 * * * *"
+HOSTS = ["0.pool.ntp.org", "1.pool.ntp.org", "2.pool.ntp.org"]  # The pool has terms: see ntp.md.
+SCHEDULE = "17 * * * *"  # Hourly. Pick a minute of your own, and not 0: the pool is busy then.
 ZONE = "Europe/Berlin"
 TOLERANCE = 60  # How many seconds early or late a run may be. Give it 10 or more.
 USE_DS3231 = False
 SDA, SCL = 4, 5  # The GPIO numbers that the DS3231 is wired to.
 DRIFT_PPM = 5 if USE_DS3231 else 50_000  # How far out the clock may run. 10_000 is 1%.
 MIN_YEAR = 2026  # The year in which you write this.
+
+wlan: "WLAN | None" = None  # While Wi-Fi is on.
+clock: "BoardClock | DS3231"  # set_up() makes these two.
+planner: "Planner"
 
 
 def job(run: tuple[int, ...]) -> None:
@@ -25,7 +39,7 @@ def join_wifi() -> None:
     global wlan
     import network
 
-    if not wlan:
+    if wlan is None:
         wlan = network.WLAN(network.STA_IF)
         wlan.active(True)
         wlan.connect(*WIFI)
@@ -36,6 +50,11 @@ def join_wifi() -> None:
     raise OSError("no Wi-Fi")
 
 
+def radio_off() -> None:
+    if wlan is not None:
+        wlan.active(False)
+
+
 def sync_clock() -> None:
     from leap_ntp import NtpClock
     from leap_sync import SyncedClock
@@ -44,18 +63,14 @@ def sync_clock() -> None:
     SyncedClock(NtpClock(*HOSTS), clock, min_year=MIN_YEAR).sync()
 
 
-RP2, ms = sys.platform == "rp2", 60_000  # The sleep is a minute if the set-up fails.
-wlan: "network.WLAN | None" = None
-if machine.reset_cause() != (machine.WDT_RESET if RP2 else machine.DEEPSLEEP_RESET):
-    print("Starting in 30 s. Press Ctrl-C to stop.")
-    sleep_ms(30_000)
-try:
+def set_up() -> None:
+    global clock, planner
     from leap_clock import BoardClock
     from leap_cron import Cron
     from leap_wake import Planner
     from leap_zones import zone
 
-    clock: "BoardClock | DS3231" = BoardClock()
+    clock = BoardClock()
     if USE_DS3231:
         from leap_rtc import DS3231
 
@@ -64,22 +79,43 @@ try:
             BoardClock().write(clock.read())  # For the job's files and TLS.
         except Exception:
             pass  # The planner will sync the chip, or say what is wrong with it.
-    limits = {"tolerance": TOLERANCE, "drift_ppm": DRIFT_PPM, "min_year": MIN_YEAR}
-    planner = Planner(Cron(SCHEDULE), zone(ZONE), clock, sync_clock, **limits)  # type: ignore
-    ms = planner.wake(job)
-except Exception as error:
-    sys.print_exception(error)  # type: ignore[attr-defined]
-if wlan:
-    wlan.active(False)
-if RP2:
-    try:
-        import network
+    planner = Planner(
+        Cron(SCHEDULE),
+        zone(ZONE),
+        clock,
+        sync_clock,
+        tolerance=TOLERANCE,
+        drift_ppm=DRIFT_PPM,
+        min_year=MIN_YEAR,
+    )
 
-        network.WLAN(network.STA_IF).deinit()  # Even Pin("LED") powers a Pico W's radio.
-    except ImportError:
-        pass
-    start = ticks_ms()  # Its deepsleep is a lightsleep, which can end early, and then a reset.
-    while (left := ms - ticks_diff(ticks_ms(), start)) > 0:
-        machine.lightsleep(min(left, 3_600_000))
-    machine.reset()
-machine.deepsleep(ms - ms // 20 if USE_DS3231 else ms)  # By the chip, the timer may be 5% slow.
+
+def do_what_is_due() -> int:
+    """Return how many milliseconds to sleep."""
+    return planner.wake(job)
+
+
+def main() -> None:
+    if sys.platform == "rp2":
+        raise OSError("this is for an ESP32. On an rp2, use battery_pico.py")
+    if machine.reset_cause() != machine.DEEPSLEEP_RESET:
+        print("Starting in 30 s. Press Ctrl-C to stop.")
+        sleep_ms(30_000)
+    ms = 60_000  # If anything raises.
+    try:
+        set_up()
+        ms = do_what_is_due()
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # Even sys.exit() must not leave the board awake.
+        sys.print_exception(error)  # type: ignore[attr-defined]
+    try:
+        radio_off()
+    except Exception as error:
+        sys.print_exception(error)  # type: ignore[attr-defined]
+    if USE_DS3231:
+        ms -= ms // 20  # By the chip, the sleep's timer may be 5% slow.
+    machine.deepsleep(ms)
+
+
+main()

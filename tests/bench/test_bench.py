@@ -84,8 +84,9 @@ def test_the_benchmark_runs_every_public_function(pico):
                 assert any(re.search(rf"[`.]{name}`", title) for title in costs), name
 
 
-def test_the_benchmark_times_a_wake_that_runs_its_job(pico):
-    assert wake.milliseconds(pico.device, ".frozen", compiled=True) > 0
+@pytest.mark.parametrize("example", ["battery", "battery_pico"])
+def test_the_benchmark_times_a_wake_that_runs_its_job(pico, example):
+    assert wake.milliseconds(pico.device, ".frozen", example, compiled=True) > 0
     pico.check([("os.listdir('/')", [])], "import os")
 
 

@@ -1,12 +1,14 @@
-"""A board for examples/battery.py, in simulated time. Run the simulated scripts first.
+"""A board for the battery examples, in simulated time. Run the simulated scripts first.
 
 Each boot runs the program afresh. The board's clock, the chip and the files are what is left of
-the boot before, as far as the port and the power keep them.
+the boot before, as far as the port and the power keep them. For a program that loops, each turn
+counts among the boots.
 """
 # ruff: noqa: F821
 
 import builtins
 import json
+import sys
 
 import leap
 import leap_wake
@@ -15,7 +17,7 @@ Y2K_MS, YEAR_2021_MS = 3155673600_000, 3818448000_000
 UNIX_START = 2208988800  # Seconds from 1900.
 LONGEST_RP2_SLEEP_MS = 2**32 // 1000
 BOOT_MS = 400
-BUTTON_PIN, ALARM_PIN = 3, 13
+HOLD_PIN, BUTTON_PIN, ALARM_PIN = 2, 3, 13
 
 real_import = builtins.__import__
 
@@ -53,6 +55,12 @@ class File:
     def __exit__(self, *_):
         pass
 
+    def close(self):
+        pass
+
+    def read(self):
+        return board.files[self.name]
+
     def write(self, text):
         for half in (text[:20], text[20:]):
             board.step()
@@ -60,10 +68,19 @@ class File:
 
 
 class Pin:
-    IN, PULL_UP = 1, 2
+    IN, PULL_UP, OUT = 1, 2, 3
 
-    def __init__(self, number, mode=None, pull=None):
-        self.number = number
+    def __init__(self, number, mode=None, pull="as it was"):
+        self.number, self.pull = number, pull
+
+    def on(self):
+        assert self.number == HOLD_PIN
+        board.holds_power = True
+
+    def off(self):
+        assert self.number == HOLD_PIN
+        board.holds_power = False
+        board.wait_for_power()
 
     def value(self):
         return int(world.ms() >= board.held_until)
@@ -81,17 +98,22 @@ class Board:
     pin = None  # The number of the pin that ends a sleep by going low.
     held_until = 0
     lights = True  # Whether the job lights the LED, which on a Pico W powers the radio.
-    lacks = ()  # Modules that its firmware does not have.
+    lacks = ()  # Modules that its firmware does not have, or "WLAN" or "deinit".
+    switched = False  # Whether the power is on only while the alarm or the hold pin is.
+    holds_power = False
+    uart = None
+    source = turns = None  # The program, and its loop if it has one.
 
     def __init__(self, rp2):
         self.rp2, self.chance = rp2, Chance(7)
         self.files, self.runs, self.radio, self.said, self.boots = {}, [], [], [], []
         self.outages, self.cuts, self.presses = [], [], []  # Each is its start and end, in ms.
-        self.posts, self.clock_errors = [], []
+        self.posts, self.clock_errors, self.failures = [], [], []
+        self.writes = self.off_ms = 0
         self.switch_on()
 
     def switch_on(self):
-        self.cause, self.powered = self.PWRON, False
+        self.cause, self.powered, self.holds_power = self.PWRON, False, False
         rtc.pending = None
         rtc.ahead_ms = (YEAR_2021_MS if self.rp2 else Y2K_MS) - world.crystal_ms()
 
@@ -103,6 +125,7 @@ class Board:
     def rename(self, old, new):
         self.step()
         self.files[new] = self.files.pop(old)
+        self.writes += 1
         self.step()
 
     def wait(self, ms):
@@ -112,8 +135,19 @@ class Board:
             raise PowerCut
         world.sleep_ms(ms)
 
+    def wait_for_power(self):
+        """If nothing keeps a switched board on, it is off until the chip's alarm."""
+        chip, start = leap_rtc.DS3231(bus), world.ms()
+        if self.switched and not self.holds_power and not chip.alarm_fired():
+            while not chip.alarm_fired():
+                world.sleep_ms(500)
+                assert world.ms() < start + 2 * DAY, "it never woke"
+            self.off_ms += world.ms() - start
+            raise PowerCut
+
     def nap(self, ms):
         assert not self.powered and ms > 0
+        self.wait_for_power()
         self.pressed = False
         if self.early:
             ms = min(ms, 1 + self.chance.below(20 * 60_000))
@@ -122,8 +156,12 @@ class Board:
             percent = self.chance.below(11) - 5
         true = ms * 100 // (100 + percent)
         rtc.datetime()  # Any new time shows by now.
-        rtc.ahead_ms += ms - true
+        start = world.crystal_ms()
         self.wait(true if self.pin is None else self.until_low(true))
+        slept = world.crystal_ms() - start
+        gained = -slept if self.rp2 else slept * percent // 100  # An rp2's clock stops.
+        rtc.ahead_ms += gained
+        world.offset_ms += gained
 
     def until_low(self, ms):
         """Return how long it is until the pin wakes the board, or else `ms`."""
@@ -141,7 +179,9 @@ class Board:
 
     def wake_on(self, pins, level):
         assert level == "low"
-        self.pin = (pins if isinstance(pins, Pin) else pins[0]).number
+        pin = pins if isinstance(pins, Pin) else pins[0]
+        assert pin.pull != "as it was"  # Which may be a pull-down.
+        self.pin = pin.number
 
     def lightsleep(self, ms):
         assert self.rp2 and ms < LONGEST_RP2_SLEEP_MS
@@ -162,7 +202,7 @@ class Board:
 
     def active(self, on):
         self.joined_at = world.ms() + 3000 if on else None
-        self.powered = on or self.rp2  # A Pico W's stays on.
+        self.powered = on or (self.rp2 and "deinit" not in self.lacks)  # A Pico W's stays on.
         if on:
             self.radio.append(world.ms() // 1000)
             if self.weak == "loses":
@@ -192,23 +232,30 @@ class Board:
         self.clock_errors.append(seconds_of(leap.from_rtc(rtc.datetime())) - true_ms() // 1000)
         self.runs.append((leap.to_seconds(run, leap.UNIX), true_ms() // 1000 - UNIX_START))
 
-    def boot(self, program):
-        """Run it until it sleeps. Note which of the network's modules it imported."""
-        imported = []
+    def say(self, *words):
+        self.said.append(" ".join(map(str, words)))
 
-        def watched(name, *rest):
-            imported.append(name)
-            return stand_ins.get(name) or real_import(name, *rest)
+    def print_exception(self, error):
+        if isinstance(error, (Reset, PowerCut)):
+            raise error  # No program can catch these.
+        self.say(repr(error))
+        self.failures.append(world.ms() // 1000)
 
-        say = lambda *words: self.said.append(" ".join(map(str, words)))  # noqa: E731
+    def network(self):
+        radio = Module(active=self.active, connect=self.connect, isconnected=self.isconnected)
+        if "deinit" not in self.lacks:
+            radio.deinit = self.deinit
+        return Module() if "WLAN" in self.lacks else Module(STA_IF=0, WLAN=lambda _: radio)
+
+    def modules(self):
         stand_ins = {
             "json": Module(
-                load=lambda file: json.loads(self.files[file.name]),
+                load=lambda file: json.loads(file.read()),
                 dump=lambda value, file: file.write(json.dumps(value)),
             ),
-            "os": Module(rename=self.rename),
+            "os": Module(rename=self.rename, listdir=lambda: list(self.files)),
             "sys": Module(
-                platform="rp2" if self.rp2 else "esp32", print_exception=lambda e: say(repr(e))
+                platform="rp2" if self.rp2 else "esp32", print_exception=self.print_exception
             ),
             "time": Module(
                 sleep=lambda seconds: self.wait(int(seconds * 1000)),
@@ -220,6 +267,7 @@ class Board:
             "machine": Module(
                 RTC=lambda: rtc,
                 Pin=Pin,
+                UART=lambda *_, **pins: self.uart,
                 wake_reason=lambda: 7 if self.pressed else 4,
                 I2C=lambda number, sda, scl: bus,
                 reset_cause=lambda: self.cause,
@@ -229,37 +277,70 @@ class Board:
                 deepsleep=self.deepsleep,
                 reset=self.reset,
             ),
-            "network": Module(STA_IF=0, WLAN=lambda interface: self),
+            "network": self.network(),
             "esp32": Module(
                 WAKEUP_ALL_LOW="low", wake_on_gpio=self.wake_on, wake_on_ext0=self.wake_on
             ),
             "requests": Module(post=self.post),
         }
-        for name in self.lacks:
-            stand_ins.pop(name)
-        radio, self.joined_at, self.powered, self.pin = len(self.radio), None, False, None
-        names = {"open": File, "print": say, "board": self}
-        leap_wake.open, leap_wake._report = File, stand_ins["sys"].print_exception
-        leap_wake.json, leap_wake.os = stand_ins["json"], stand_ins["os"]
+        return {name: each for name, each in stand_ins.items() if name not in self.lacks}
+
+    def start(self, program):
+        self.joined_at, self.powered, self.pin = None, False, None
+        world.first_tick = -world.crystal_ms()
+        self.names = {"open": File, "print": self.say, "board": self}
+        self.wait(BOOT_MS)
+        exec(program, self.names)
+        assert "turns" in self.names, "it stayed awake"
+        self.turns = self.names["turns"]
+
+    def boot(self, program):
+        """Run it until it has slept. Note which of the network's modules it imported."""
+        imported, stand_ins, radio = [], self.modules(), len(self.radio)
+
+        def watched(name, *rest):
+            imported.append(name)
+            return stand_ins.get(name) or real_import(name, *rest)
+
+        leap_wake.open, leap_wake.print, leap_wake._report = File, self.say, self.print_exception
+        for name in ("json", "os", "sys"):
+            setattr(leap_wake, name, stand_ins[name])
         builtins.__import__ = watched
         try:
-            self.wait(BOOT_MS)
-            exec(program, names)
-            raise AssertionError("it stayed awake")
+            if self.turns is None:
+                self.start(program)
+            next(self.turns)
         except Reset:
-            pass
+            self.turns = None
         except PowerCut:
+            self.turns = None
             self.switch_on()
         finally:
             builtins.__import__ = real_import
         online = [name for name in imported if name in ("leap_ntp", "leap_sync")]
-        assert not online or len(self.radio) > radio or self.lacks
+        needs_them = self.lacks or self.uart or "synced" in self.names  # The Pico's, once.
+        assert not online or len(self.radio) > radio or needs_them
         self.boots.append(world.ms() // 1000)
 
     def live(self, source, ms):
+        if source != self.source:
+            self.source, self.turns = source, None
+        if "sleep_for(ms)\n" in source:  # Have its loop hand back to us after each sleep.
+            source = source.replace("sleep_for(ms)\n", "sleep_for(ms); yield\n")
+            source = source.replace("\nmain()", "\nturns = main()")
         program, end = compile(source, "main.py", "exec"), world.ms() + ms
         while world.ms() < end:
             self.boot(program)
+
+
+def use_leap_wake(folder):
+    """Have programs import that folder's leap_wake, and return the one that it replaces."""
+    global leap_wake
+    replaced = sys.modules.pop("leap_wake")
+    sys.path.insert(0, folder)
+    leap_wake = __import__("leap_wake")
+    sys.path.pop(0)
+    return replaced
 
 
 def new_board(start, rp2=False):

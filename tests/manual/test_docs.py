@@ -18,7 +18,8 @@ from tests.shared.manual import PAGES, blocks, promised
 from tests.shared.oracle import rtc_tuple
 from tests.shared.targets import script
 
-TYPED = ["first-project.md"]  # test_first_project.py types this, with its resets.
+# test_first_project.py types the first, with its resets. tests/wake pastes in the second.
+TYPED = ["first-project.md", "battery-recipes.md"]
 ONE_TEST = 'build/venv/bin/pytest "tests/core/test_leap.py::test_seconds[cpython]"'
 
 # The test that runs each shell command. Those for manifests are in test_firmware.py.
@@ -34,7 +35,8 @@ COMMANDS = {
     "mpremote": "test_the_page_as_it_is_typed",
     "mpremote cp examples/wifi_clock.py :main.py": "test_the_page_as_it_is_typed",
     "mpremote reset": "test_the_page_as_it_is_typed",
-    "mpremote cp examples/battery.py :main.py": "test_the_battery_example_through_real_resets",
+    "mpremote cp examples/battery.py :main.py": "test_the_esp32s_example_stops_on_a_pico",
+    "mpremote cp examples/battery_pico.py :main.py": "test_the_picos_example_keeps_its_time",
     "make sizes": "test_make_sizes_mends_both_pages",
     ONE_TEST: "test_one_test_on_one_target",
     "pip install .": "test_pip_gives_the_same_modules",
@@ -49,11 +51,8 @@ def examples(page):
         if language == "pycon":
             for each in doctest.DocTestParser().get_examples(text):
                 found.append((each.source, "single", each.exc_msg or each.want))
-        # The firmware has no logging, so test_recipes.py runs that. Changes to battery.py are
-        # run by tests/wake/test_programs.py.
-        elif language == "python" and not text.startswith(
-            ("include(", "import logging", "# In battery.py")
-        ):
+        # The firmware has no logging, so test_recipes.py runs that.
+        elif language == "python" and not text.startswith(("include(", "import logging")):
             found.append((text, "exec", promised(text)))
     if page.name == "recipes.md":  # Its last table is examples too.
         found += [(c, "exec", "") for c in re.findall(r"` \| `(.*?)`", page.read_text())]

@@ -1,8 +1,6 @@
 """The examples that keep a schedule. Their times are checked against zoneinfo."""
 
 import ast
-import re
-from contextlib import closing
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -11,10 +9,8 @@ import pytest
 from firmware.steps import ROOT
 from firmware.zones import reference
 from tests.shared import lwip
-from tests.shared.examples import battery
 from tests.shared.simulation import WORLD, printed
 from tests.shared.targets import script
-from tests.shared.terminal import Terminal
 
 BERLIN = reference("Europe/Berlin")
 LOGGER = (ROOT / "examples/logger.py").read_text()
@@ -186,25 +182,3 @@ def test_the_wifi_clock_shows_each_second_once_and_syncs_only_while_connected(in
     assert {after - before for before, after in pairwise(shown)} == {timedelta(seconds=1)}
     assert (len(shown), sent_while_down) == (200, []) and asked >= 4
     assert said.count("Waiting for Wi-Fi") == 3
-
-
-@pytest.mark.firmware
-def test_the_battery_example_through_real_resets(tmp_path):
-    """The chip is new, so the first boot syncs. Each run after that has a boot of its own."""
-    facts = "leap.to_seconds(run, leap.UNIX), witness.true_ms(), 'leap_ntp' in sys.modules"
-    job = f"import leap, witness; print('run', {facts})"
-    main = tmp_path / "main.py"
-    main.write_text(battery(job, SCHEDULE="*/10 * * * * *", USE_DS3231=True))
-    with lwip.boot(lwip.MODEL_WITH_DS3231) as device:
-        device.mpremote("cp", main, ":")
-        with closing(Terminal(device.port)) as terminal:
-            terminal.reset()
-            said = terminal.until(r"(?s)(run \d+ \d+ \w+\n.*){2}")
-    runs = re.findall(r"run (\d+) (\d+) (\w+)", said)
-    assert "Error" not in said
-    first = int(datetime(2026, 12, 21, 11, 11, 20, tzinfo=BERLIN).timestamp())
-    assert [(int(run), online) for run, _, online in runs] == [
-        (first, "False"),
-        (first + 10, "False"),
-    ]
-    assert all(0 <= int(true_ms) - int(run) * 1000 < 2500 for run, true_ms, _ in runs)

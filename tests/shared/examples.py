@@ -1,16 +1,41 @@
 """The examples, changed as a user would change them."""
 
+import ast
 import re
 
 from firmware.steps import ROOT
 
 
-def battery(job, **settings):
-    """Return examples/battery.py with that line as its job, and those settings."""
-    source = (ROOT / "examples/battery.py").read_text()
+def battery(job, example=ROOT / "examples/battery.py", **settings):
+    """Return a battery example with that line as its job, and those settings."""
+    source = example.read_text()
     changes = {r'print\("Running the job.*': job}
     changes |= {rf"(?<=^{name} = ).*": repr(value) for name, value in settings.items()}
     for pattern, text in changes.items():
         source, count = re.subn(pattern, text.replace("\\", "\\\\"), source, flags=re.M)
         assert count == 1, pattern
+    return source
+
+
+def battery_pico(job, **settings):
+    return battery(job, ROOT / "examples/battery_pico.py", **settings)
+
+
+def _parts(source):
+    """Return the text of each statement, by the name that it defines, or else by itself."""
+    parts = {}
+    for node in ast.parse(source).body:
+        text = ast.get_source_segment(source, node)
+        name = node.targets[0] if isinstance(node, ast.Assign) else None
+        parts[ast.unparse(name) if name else getattr(node, "name", text)] = text
+    return parts
+
+
+def pasted(source, recipe):
+    """Put each function or setting in place of the one of its name, and any other above main."""
+    old = _parts(source)
+    for name, text in _parts(recipe).items():
+        place = old.get(name, old["main"])
+        assert source.count(place) == 1, place
+        source = source.replace(place, text if name in old else f"{text}\n{place}")
     return source

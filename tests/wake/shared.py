@@ -13,7 +13,12 @@ SPRING = datetime(2027, 3, 27, 9, 41, 7, tzinfo=BERLIN)  # Each is the day befor
 AUTUMN = datetime(2027, 10, 30, 9, 41, 7, tzinfo=BERLIN)
 HOURLY, DAILY, OFTEN = "0 * * * *", "30 2 * * *", "*/5 * * * *"
 HOUR, DAY = 3600, 86400
-BOARDS = {"esp32": (False, False), "esp32 with a chip": (False, True), "pico": (True, True)}
+BOARDS = {  # Whether each is an rp2, and whether it has a chip.
+    "esp32": (False, False),
+    "esp32 with a chip": (False, True),
+    "pico": (True, True),
+    "pico with no chip": (True, False),
+}
 JOB = "board.job(run)"
 
 on_two_hosts = pytest.mark.parametrize("interpreter", ["cpython", "unix"], indirect=True)

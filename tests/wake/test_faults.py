@@ -1,5 +1,6 @@
 """A battery board whose battery, network, chip or disk is failing, in simulated time."""
 
+import json
 from itertools import pairwise
 
 import pytest
@@ -179,3 +180,90 @@ def test_a_silent_chip_is_named_and_costs_four_boots_an_hour(live, kind, first):
     assert board.runs == board.radio == [] and min(sleeps(board)) >= 0.95 * 900
     assert len(errors(board)) == len(board.boots) >= 12
     assert all("cannot read the clock" in line and "wiring" in line for line in errors(board))
+
+
+@pytest.mark.parametrize(
+    "schedule, settings",
+    [(OFTEN, {}), (OFTEN, {"DRIFT_PPM": 10_000}), (HOURLY, {"DRIFT_PPM": 3000, "TOLERANCE": 10})],
+)
+def test_after_one_failure_it_tries_again_when_the_pause_ends(live, schedule, settings):
+    code = """
+        live(60)
+        board.outages = [hours(0, 99)]
+        while not board.failures:
+            live(1)
+        board.outages = []
+        live(3600)
+        note()
+    """
+    (board,) = live(code, schedule=schedule, **settings)
+    (failure,) = board.failures
+    # With the default drift, a run is due just after the pause, and goes first.
+    assert 60 <= board.radio[2] - failure <= (63 if settings else 75)
+    assert all(abs(at - run) <= 3 for run, at in board.runs)
+
+
+def test_a_try_gives_way_to_one_run_though_each_job_resets_the_board(live):
+    code = "board.outages = [hours(0.1, 9)]; live(3600); note()"
+    (board,) = live(code, schedule="*/30 * * * * *", job="board.job(run); board.deepsleep(1)")
+    waits = [start - end for end, start in zip(board.failures, board.radio[2:])]
+    assert len(waits) >= 5
+    assert all(0 <= wait - 60 * 2**n <= 33 for n, wait in enumerate(waits))
+
+
+@pytest.mark.parametrize("kind", ["esp32", "esp32 with a chip"])
+@pytest.mark.parametrize("shows", ["stuck", "stuck + 600_000", "stuck - 600_000"])
+def test_with_no_time_a_count_that_stops_puts_one_try_off_at_most(live, kind, shows):
+    code = f"""
+        board.outages = [hours(0, 99)]
+        live(2 * 3600)
+        stuck = Y2K_MS + (board.failures[-1] - began // 1000) * 1000
+        def nap(ms, nap=board.nap):
+            nap(ms)
+            rtc.ahead_ms = {shows} - world.crystal_ms()
+        board.nap = nap
+        rtc.ahead_ms = {shows} - world.crystal_ms()
+        board.radio = []
+        live(1)
+        live(1)
+        note()
+    """
+    (board,) = live(code, kind)
+    assert len(board.radio) == (1 if "+" in shows else 2)
+
+
+@pytest.mark.parametrize("percent", [-5, 0, 5])
+@pytest.mark.parametrize("schedule", [HOURLY, "0 7 * * *"])
+def test_it_allows_for_a_slow_link(live, percent, schedule):
+    seconds = 6 * (HOUR if schedule == HOURLY else DAY)
+    code = f"board.percent, network.look_up_ms = {percent}, 60_000; live({seconds}); note()"
+    (board,) = live(code, schedule=schedule)
+    check_runs(board, due(schedule, SPRING, seconds))
+    assert json.loads(board.files["battery.json"])["took"] >= 60
+    assert len(board.radio) <= 1 + len(board.runs) * (1 if schedule == HOURLY else 3)
+
+
+@pytest.mark.parametrize("kind", ["esp32 with a chip", "pico"])
+def test_a_chip_that_jumps_a_month_ahead_is_synced_before_any_run(live, kind):
+    (board,) = live(f"live(2 * 3600); {WRONG_CHIP % (30 * DAY)}; live(3 * 3600); note()", kind)
+    check_runs(board, due(HOURLY, SPRING, 5 * HOUR), 10)
+
+
+@pytest.mark.parametrize("kind", ["esp32 with a chip", "pico"])
+def test_a_chip_that_stands_still_is_reported(live, kind):
+    (board,) = live("bus.registers.run_ms = int; live(3 * 3600); note()", kind)
+    assert board.runs == [] and len(errors(board)) == len(board.boots) - 2 >= 7
+    assert all("the clock stands still" in line for line in errors(board))
+
+
+def test_a_planner_that_lives_on_reports_a_chip_that_stops_later(live):
+    code = """
+        live(3600)
+        leap_rtc.DS3231(bus).write(leap.add_seconds(true_time(), -600))
+        bus.registers.run_ms, board.boots = int, []
+        live(3600)
+        note()
+    """
+    (board,) = live(code, "pico")
+    assert len(errors(board)) == len(board.boots) - 2 >= 3
+    assert all("the clock stands still" in line for line in errors(board))

@@ -1,16 +1,14 @@
-"""The battery example as a user finds it, and the changes to it that docs/sleep.md shows."""
+"""The battery examples as a user finds them, and beside those of earlier releases."""
 
 import json
-import re
-import textwrap
 
 import pytest
 
-from tests.shared.manual import PAGES, blocks
-from tests.shared.releases import V0_6, release
+from tests.shared.examples import battery
+from tests.shared.releases import V0_6, V0_9, release
 
 from .shared import (
-    AUTUMN,
+    BOARDS,
     DAY,
     HOUR,
     HOURLY,
@@ -24,30 +22,15 @@ from .shared import (
 )
 
 pytestmark = on_two_hosts
-POST, BUTTON, ALARM = (text for _, text in blocks(PAGES["sleep.md"]) if text.startswith("# In "))
-both_changes = pytest.mark.parametrize("start", [SPRING, AUTUMN], ids=["spring", "autumn"])
 
 
-def posting(source):
-    source, count = re.subn(r"(?s)def job.*?(?=def )", f"{POST}    {JOB}\n", source)
-    assert count == 1
-    return source
-
-
-def in_place_of_wake(text):
-    line = "    ms = planner.wake(job)\n"
-
-    def edit(source):
-        before, after = source.split(line)
-        return before + textwrap.indent(text, "    ") + after
-
-    return edit
-
-
-def test_the_example_leaves_the_users_names_alone(live):
+@pytest.mark.parametrize("kind", ["esp32", "pico"])
+def test_the_example_leaves_the_users_names_alone(live, kind):
     own = "read = save = state = plan = wake = sync = lambda run: board.job(run)\ndef job("
     job = "; ".join(f"{name}(run)" for name in "read save state plan wake sync".split())
-    (board,) = live("live(1500); note()", job=job, edit=lambda text: text.replace("def job(", own))
+    (board,) = live(
+        "live(1500); note()", kind, job=job, edit=lambda text: text.replace("def job(", own)
+    )
     assert [run for run, _ in board.runs] == due(HOURLY, SPRING, HOUR) * 6
 
 
@@ -57,15 +40,31 @@ def test_the_job_finds_the_boards_own_clock_right(live, kind):
     assert len(board.clock_errors) >= 3 and max(map(abs, board.clock_errors)) <= 1
 
 
-def test_a_pico_w_with_no_chip_joins_twice_a_run(live):
-    (board,) = live(f"live({DAY}); note()", "pico with no chip")
-    check_runs(board, due(HOURLY, SPRING, DAY - HOUR))
-    assert abs(len(board.radio) - 2 * len(board.runs)) <= 2
+def test_the_esp32s_example_on_an_rp2_names_the_other(live):
+    code = "board.say(failure(lambda: live(1))); note()"
+    (board,) = live(code, "pico", edit=lambda _: battery(JOB))
+    assert board.said == ["OSError: this is for an ESP32. On an rp2, use battery_pico.py"]
+    assert board.files == {}
 
 
-def test_a_pico_with_no_radio_goes_by_its_chip(live):
-    code = """
-        board.lacks, board.lights = ["network"], False
+@pytest.mark.parametrize("ppm", [-100, 100])
+def test_a_pico_w_with_no_chip_joins_about_once_a_week(live, ppm):
+    (board,) = live(f"world.ppm = {ppm}; live({15 * DAY}); note()", "pico with no chip")
+    check_runs(board, due(HOURLY, SPRING, 15 * DAY - 60))
+    assert len(board.radio) == 3 and not errors(board)
+
+
+def test_a_pico_w_with_no_chip_has_every_run_through_a_weeks_outage(live):
+    code = f"world.ppm, board.outages = 30, [hours(5 * 24, 12 * 24)]; live({15 * DAY}); note()"
+    (board,) = live(code, "pico with no chip")
+    check_runs(board, due(HOURLY, SPRING, 15 * DAY - 60))
+    assert len(board.radio) - len(errors(board)) == 2
+
+
+@pytest.mark.parametrize("lacks", ["network", "WLAN"])
+def test_a_pico_with_no_radio_goes_by_its_chip(live, lacks):
+    code = f"""
+        board.lacks, board.lights = [{lacks!r}], False
         leap_rtc.DS3231(bus).write(true_time())
         live(5 * 3600)
         note()
@@ -74,88 +73,94 @@ def test_a_pico_with_no_radio_goes_by_its_chip(live):
     check_runs(board, due(HOURLY, SPRING, 5 * HOUR), 3)
 
 
-@both_changes
-@pytest.mark.parametrize("percent", [-1, 0, 1])
-def test_an_hourly_post_needs_one_join_a_run(live, percent, start):
-    code = f"board.percent = {percent}; serve(a=3335 * DAY); live({DAY + 60}); note()"
-    (board,) = live(code, start=start, edit=posting)
-    check_runs(board, due(HOURLY, start, DAY))
-    assert len(board.radio) - 1 == len(board.posts) == len(board.runs) and not errors(board)
+def test_an_rp2_whose_radio_has_no_deinit_sleeps_with_it_off(live):
+    code = "board.lacks, board.lights = ['deinit'], False; live(5 * 3600); note()"
+    (board,) = live(code, "pico with no chip")
+    check_runs(board, due(HOURLY, SPRING, 5 * HOUR), 3)
+    assert len(board.radio) == 1 and not errors(board)
 
 
 @on_each_board
-def test_a_post_that_fails_or_is_cut_off_still_sleeps_and_is_never_repeated(live, kind):
+def test_it_sleeps_though_the_radio_raises_as_it_is_turned_off(live, kind):
     code = """
-        for steps in range(60):
-            restart().steps_left = steps
-            board.outages = [hours(1, 1.5)]
-            live(7 * 3600)
-            assert board.steps_left < 0
+        def active(on, active=board.active):
+            active(on)
+            if not on:
+                board.powered = False
+                raise OSError("stuck")
+        board.active = active
+        live(3 * 3600)
+        note()
+    """
+    (board,) = live(code, kind)
+    check_runs(board, due(HOURLY, SPRING, 3 * HOUR))
+    assert len(errors(board)) == len(board.radio) and all("stuck" in e for e in errors(board))
+
+
+@on_each_board
+@pytest.mark.parametrize("error", ["SystemExit", "BaseException"])
+def test_it_sleeps_whatever_the_job_raises(live, kind, error):
+    (board,) = live("live(3 * 3600); note()", kind, job=f"{JOB}; raise {error}")
+    check_runs(board, due(HOURLY, SPRING, 3 * HOUR))
+    assert errors(board) == [f"{error}()"] * len(board.runs)
+
+
+@on_each_board
+def test_ctrl_c_in_the_job_stops_it(live, kind):
+    code = """
+        try:
+            live(3 * 3600)
+        except KeyboardInterrupt:
             note()
     """
-    boards = live(code, kind, edit=posting)
-    assert len(boards) == 60
-    for board in boards:
-        times = [post["time"] for post in board.posts]
-        assert times == sorted(set(times)) and len(times) >= 5
-        assert all("no Wi-Fi" in line for line in errors(board))
+    (board,) = live(code, kind, job=f"{JOB}; raise KeyboardInterrupt")
+    assert len(board.runs) == 1
 
 
-@both_changes
-def test_a_button_runs_the_job_once_and_moves_no_run(live, start):
-    code = f"""
-        board.presses = [hours(1, 1.0001), hours(2, 2.001), hours(3, 4.5), hours(6, 6.0001)]
-        live({DAY + 60})
-        note()
-    """
-    (board,) = live(code, start=start, edit=in_place_of_wake(BUTTON))
-    expected = due(HOURLY, start, DAY + HOUR)
-    pressed = [each for each in board.runs if each[0] not in expected]
-    assert [round((at - start.timestamp()) / HOUR, 2) for _, at in pressed] == [1, 2, 3, 6]
-    board.runs = [each for each in board.runs if each not in pressed]
-    check_runs(board, expected[:24])
-    assert len(board.boots) < 60 and not errors(board)
-
-
-def test_a_button_runs_no_job_while_the_time_is_unknown(live):
-    code = "board.outages, board.presses = [hours(0, 9)], [hours(1, 1.0001)]; live(7200); note()"
-    (board,) = live(code, edit=in_place_of_wake(BUTTON))
-    assert not board.runs and sum("never set" in line for line in errors(board)) == 1
-
-
-@pytest.mark.parametrize("percent", [-5, 5])
-def test_the_chips_alarm_makes_it_one_boot_a_run(live, percent):
-    code = f"board.percent = {percent}; live(4 * 3600); note()"
-    (timer,), (alarm,) = (
-        live(code, "esp32 with a chip", edit=edit) for edit in (str, in_place_of_wake(ALARM))
-    )
-    check_runs(alarm, due(HOURLY, SPRING, 4 * HOUR), 2)
-    assert len(alarm.boots) == 1 + len(alarm.runs) and not errors(alarm)
-    assert percent < 0 or 3 <= len(timer.boots) / len(timer.runs) <= 5
+def example_of(commit, folder, kind):
+    example = release(commit, folder, "examples") / "battery.py"
+    return battery(JOB, example, USE_DS3231=BOARDS[kind][1])
 
 
 @on_each_board
+def test_the_example_of_0_9_works_with_todays_library(live, kind, tmp_path):
+    old = example_of(V0_9, tmp_path, kind)
+    (board,) = live(f"board.percent = 5; live({2 * DAY}); note()", kind, edit=lambda _: old)
+    check_runs(board, due(HOURLY, SPRING, 2 * DAY - HOUR))
+    assert not errors(board)
+
+
+@on_each_board
+def test_the_example_of_0_9_still_backs_off_and_recovers(live, kind, tmp_path):
+    old = example_of(V0_9, tmp_path, kind)
+    code = "board.outages = [hours(0, 26)]; live(34 * 3600); note()"
+    (board,) = live(code, kind, edit=lambda _: old)
+    check_runs(board, [board.runs[0][0] + HOUR * n for n in range(3)])
+    assert len(errors(board)) <= 14
+
+
+@pytest.mark.parametrize("kind", ["esp32", "esp32 with a chip", "pico"])
 @pytest.mark.parametrize("outage", ["(0, 0)", "hours(0.1, 30)"], ids=["online", "offline"])
-def test_it_goes_on_from_the_state_that_0_6_saved(live, kind, outage, tmp_path):
+@pytest.mark.parametrize("commit", [V0_6, V0_9])
+def test_it_goes_on_from_the_state_that_an_earlier_release_saved(
+    live, kind, outage, commit, tmp_path
+):
     """The clock is fast, so a run that was forgotten would come round again."""
-    old = (release(V0_6, tmp_path, "examples") / "battery.py").read_text()
-    old = re.sub(r'print\("Running the job.*', JOB, old)
-    old = old.replace("USE_DS3231 = False", f"USE_DS3231 = {kind != 'esp32'}")
+    old, lib = example_of(commit, tmp_path, kind), release(V0_9, tmp_path)
     code = f"""
         board.percent, board.outages, board.lights = 5, [{outage}], False
+        today = use_leap_wake({str(lib)!r})
         board.live({old!r}, 26 * HOUR)
         note()
+        leap_wake = sys.modules["leap_wake"] = today
         live(50 * 3600)
         note()
     """
     before, after = live(code, kind)
-    assert set(json.loads(before.files["battery.json"])) == {
-        "done",
-        "slack",
-        "synced",
-        "tried",
-        "pause",
-    }
+    keys = {"done", "slack", "synced", "tried", "pause"} | (
+        {"syncing"} if commit == V0_9 else set()
+    )
+    assert set(json.loads(before.files["battery.json"])) == keys
     scheduled = [run for run, _ in after.runs]
     assert scheduled == due(HOURLY, SPRING, 4 * DAY)[: len(scheduled)] and len(scheduled) >= 76
     # It also remembers the last sync, and the pause.

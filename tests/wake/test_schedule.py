@@ -109,10 +109,7 @@ def test_while_the_time_is_unknown_it_runs_nothing(live, kind, early):
     """
     unknown, later = live(code, kind)
     assert unknown.runs == unknown.looked_up == []
-    if early and kind != "pico":  # Whatever woke it, it can't tell that from the end of the pause.
-        assert len(unknown.radio) == len(unknown.boots)
-    else:
-        check_backs_off(unknown.radio)
+    check_backs_off(unknown.radio)
     check_runs(later, [later.runs[0][0] + HOUR * n for n in range(3)])
 
 
@@ -168,7 +165,7 @@ def test_a_spoilt_state_file_does_not_stop_it(live, kind):
             note()
     """
     boards = live(code, kind)
-    assert len(boards) == 19
+    assert len(boards) == 23
     for board in boards:
         check_runs(board, due(HOURLY, SPRING, 3.5 * HOUR))
 

@@ -1,0 +1,116 @@
+"""Random boards, and the promises that docs/wake.md makes to each."""
+
+import random
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from .shared import AUTUMN, BOARDS, DAY, HOUR, SPRING, due, errors
+
+SCHEDULES = {  # With how long to live, and the least gap between runs.
+    "* * * * *": (1 * HOUR, 60),
+    "*/5 * * * *": (4 * HOUR, 300),
+    "0,2,30 * * * *": (12 * HOUR, 120),
+    "17 * * * *": (2 * DAY, HOUR),
+    "30 2 * * *": (10 * DAY, 23 * HOUR),
+    "0 7,19 * * mon-fri": (10 * DAY, 12 * HOUR),
+}
+LONGEST_PAUSE, WIFI_TIMEOUT, GIVING_WAY = 4 * HOUR, 20, 120
+
+
+@dataclass
+class Case:
+    kind: str
+    schedule: str
+    start: datetime
+    tolerance: int
+    drift_ppm: int
+    percent: int  # How fast an ESP32's timer and clock are. A Pico's is 20 ppm for each.
+    early: bool
+    outages: list  # Each is its start and end, in seconds. So is each cut.
+    cuts: list
+    seconds: int
+
+    def code(self):
+        outages, cuts = (
+            ", ".join(f"(began + {start}000, began + {end}000)" for start, end in spans)
+            for spans in (self.outages, self.cuts)
+        )
+        ppm = self.percent * 20 if self.kind == "pico with no chip" else 0
+        return f"""
+            board.percent, board.early = {self.percent}, {self.early}
+            board.outages, board.cuts = [{outages}], [{cuts}]
+            network.look_up_ms, world.ppm = 500, {ppm}
+            live({self.seconds})
+            note()
+        """
+
+    def settings(self):
+        return {"TOLERANCE": self.tolerance, "DRIFT_PPM": self.drift_ppm}
+
+    def healthy_from(self):
+        """Return the seconds after which the last fault, and its pause, are over."""
+        ends = [end for _, end in self.outages + self.cuts]
+        longest = min(LONGEST_PAUSE, max(ends, default=0)) if self.outages else 0
+        return (max(ends) + longest) * 1.2 + 600 if ends else 60
+
+
+def cases(seed, count):
+    chance = random.Random(seed)
+    for _ in range(count):
+        kind, schedule = chance.choice(list(BOARDS)), chance.choice(list(SCHEDULES))
+        seconds = SCHEDULES[schedule][0]
+        percent = chance.randint(-5, 5)
+        drift_ppm = {"pico with no chip": 100, "esp32": max(3000, abs(percent) * 10_000)}
+
+        def spans(longest, seconds=seconds):
+            starts = sorted(chance.sample(range(1, seconds // 4), chance.choice([0, 0, 1, 2])))
+            starts = [1 if chance.random() < 0.2 else start for start in starts[:1]] + starts[1:]
+            return [(start, start + chance.randint(1, longest)) for start in starts]
+
+        yield Case(
+            kind,
+            schedule,
+            chance.choice([SPRING, AUTUMN]) + timedelta(seconds=chance.randrange(17 * HOUR // 2)),
+            chance.choice([10, 30, 60, 600]),
+            drift_ppm.get(kind, 5),
+            percent,
+            chance.random() < 0.3 and seconds <= 2 * DAY,
+            spans(seconds // 10),
+            spans(chance.choice([1, seconds // 20])),  # A reset, or a power cut.
+            seconds,
+        )
+
+
+def _late_retries(case, board):
+    """Yield each wait after a failure that was not its pause, by a clock that may be 5% out."""
+    pause = 0
+    for start, following in zip(board.radio, board.radio[1:]):
+        failures = [at for at in board.failures if start <= at <= start + WIFI_TIMEOUT + 1]
+        pause = min(max(60, 2 * pause), LONGEST_PAUSE) if failures else 0
+        if pause and not 0.88 * pause <= following - failures[0] <= 1.06 * (pause + GIVING_WAY):
+            yield following - failures[0]
+
+
+def broken_promises(case, board):
+    scheduled = [run for run, _ in board.runs]
+    healthy = case.start.timestamp() + case.healthy_from()
+    everything = due(case.schedule, case.start, case.seconds - case.tolerance)
+    expected = [run for run in everything if run > healthy]
+    assert expected, case
+    syncs = len(board.radio) - len(board.failures)
+    allowed = min(case.tolerance, SCHEDULES[case.schedule][1]) - 3
+    trusted = min(7 * DAY, allowed * 10**6 / case.drift_ppm)  # For so long after a sync.
+    needed = min(2 * case.seconds / trusted, case.seconds / (7 * DAY) + 4 * len(scheduled))
+    early_wakes = len(board.boots) if case.early and case.outages else 0
+    promises = {
+        "no run twice": scheduled == sorted(set(scheduled)),
+        "none lost": set(expected) <= set(scheduled),
+        "each on time": all(
+            abs(at - run) <= case.tolerance for run, at in board.runs if run > healthy
+        ),
+        "each retry on time": case.cuts or not list(_late_retries(case, board)),
+        "few joins": syncs <= 2 + len(case.cuts) + needed,
+        "few writes": board.writes <= 2 + len(scheduled) + 2 * len(board.radio) + early_wakes,
+        "no other error": all("no Wi-Fi" in line for line in errors(board)),
+    }
+    return [name for name, kept in promises.items() if not kept]

@@ -1,0 +1,344 @@
+"""The changes to the battery examples that docs/battery-recipes.md shows."""
+
+import re
+from datetime import datetime, timedelta, timezone
+
+import pytest
+
+from tests.shared.examples import pasted
+from tests.shared.manual import BLOCK, PAGES, RECIPES
+from tests.shared.targets import script
+
+from .shared import (
+    AUTUMN,
+    BERLIN,
+    DAY,
+    HOUR,
+    HOURLY,
+    JOB,
+    SPRING,
+    check_runs,
+    due,
+    errors,
+    on_each_board,
+    on_two_hosts,
+)
+
+pytestmark = on_two_hosts
+both_changes = pytest.mark.parametrize("start", [SPRING, AUTUMN], ids=["spring", "autumn"])
+AT_17, AT_7_17 = "17 * * * *", "17 7 * * *"
+UNUSED = {
+    section.split("\n")[0]: text
+    for section in re.split(r"(?m)^#+ ", PAGES["battery-recipes.md"].read_text())
+    for _, text in re.findall(BLOCK, section, re.M | re.S)
+}
+BLOCKS = dict(UNUSED)
+
+
+def recipe(*headings, own=f"def work(run): {JOB}"):
+    """Return an edit that pastes in those blocks, and the user's own functions."""
+    for heading in headings:
+        UNUSED.pop(heading, None)
+
+    def edit(source):
+        for text in [*map(BLOCKS.get, headings), own]:
+            source = pasted(source, text)
+        return source
+
+    return edit
+
+
+POST = recipe("Post a reading")
+TWO = recipe(
+    "Two schedules", own=f"def work(run): {JOB}\ndef daily_work(run): board.posts.append(run)"
+)
+RETRY = recipe("Try again if a daily job fails", own=f"def work(run): join_wifi(); {JOB}")
+AT_FIRST = recipe("Run at the first power-on too")
+SKIP_STALE = recipe("Skip a run that is hours late")
+EVERY_OTHER = recipe("Every other day")
+BUTTON = recipe("Run the job from a button")
+ALARM = recipe("Wake by a chip's alarm", "The alarm wakes an ESP32")
+SWITCH = recipe("Wake by a chip's alarm", "The alarm switches the power")
+GPS = recipe("Sync from GPS")
+NO_LINK = recipe("A chip, and no link")
+
+
+def posting(source):
+    return pasted(POST(source), f"{BLOCKS['Post a reading']}    {JOB}")
+
+
+def scheduled(board):
+    return [run for run, _ in board.runs]
+
+
+def cut_at_each_step(steps, seconds, before="pass"):
+    return f"""
+        for steps in range({steps}):
+            restart().steps_left = steps
+            {before}
+            live({seconds})
+            assert board.steps_left < 0
+            note()
+    """
+
+
+def test_every_recipe_is_tried(interpreter):
+    assert UNUSED == {} and len(BLOCKS) == 12
+
+
+@both_changes
+@pytest.mark.parametrize("percent", [-1, 0, 1])
+def test_an_hourly_post_needs_one_join_a_run(live, percent, start):
+    code = f"board.percent = {percent}; serve(a=3335 * DAY); live({DAY + 60}); note()"
+    (board,) = live(code, start=start, edit=posting, DRIFT_PPM=10_000)
+    check_runs(board, due(HOURLY, start, DAY))
+    assert len(board.radio) - 1 == len(board.posts) == len(board.runs) and not errors(board)
+
+
+@on_each_board
+def test_a_post_that_fails_or_is_cut_off_still_sleeps_and_is_never_repeated(live, kind):
+    code = """
+        for steps in range(60):
+            restart().steps_left = steps
+            board.outages = [hours(1, 1.5)]
+            live(7 * 3600)
+            assert board.steps_left < 0
+            note()
+    """
+    boards = live(code, kind, edit=posting, DRIFT_PPM=10_000)
+    assert len(boards) == 60
+    for board in boards:
+        times = [post["time"] for post in board.posts]
+        assert times == sorted(set(times)) and len(times) >= 5
+        assert all("no Wi-Fi" in line for line in errors(board))
+
+
+@both_changes
+def test_a_button_runs_the_job_once_and_moves_no_run(live, start):
+    code = f"""
+        board.presses = [hours(1, 1.0001), hours(2, 2.001), hours(3, 4.5), hours(6, 6.0001)]
+        live({DAY + 60})
+        note()
+    """
+    (board,) = live(code, start=start, edit=BUTTON)
+    expected = due(HOURLY, start, DAY + HOUR)
+    pressed = [each for each in board.runs if each[0] not in expected]
+    assert [round((at - start.timestamp()) / HOUR, 2) for _, at in pressed] == [1, 2, 3, 6]
+    board.runs = [each for each in board.runs if each not in pressed]
+    check_runs(board, expected[:24])
+    assert len(board.boots) < 60 and not errors(board)
+
+
+def test_a_button_runs_no_job_while_the_time_is_unknown(live):
+    code = "board.outages, board.presses = [hours(0, 9)], [hours(1, 1.0001)]; live(7200); note()"
+    (board,) = live(code, edit=BUTTON)
+    assert not board.runs and sum("never set" in line for line in errors(board)) == 1
+
+
+@pytest.mark.parametrize("percent", [-5, 5])
+def test_the_chips_alarm_makes_it_one_boot_a_run(live, percent):
+    code = f"board.percent = {percent}; live(4 * 3600); note()"
+    (timer,), (alarm,) = (live(code, "esp32 with a chip", edit=edit) for edit in (str, ALARM))
+    check_runs(alarm, due(HOURLY, SPRING, 4 * HOUR), 2)
+    assert len(alarm.boots) == 1 + len(alarm.runs) and not errors(alarm)
+    assert percent < 0 or 3 <= len(timer.boots) / len(timer.runs) <= 5
+
+
+@pytest.mark.parametrize("percent", [-5, 5])
+def test_a_buttons_job_that_raises_moves_no_run(live, percent):
+    code = f"""
+        board.percent, board.presses = {percent}, [hours(n / 70, n / 70) for n in range(1, 200)]
+        live(3 * 3600)
+        note()
+    """
+    (board,) = live(code, job=f"assert not run[4] + run[5]; {JOB}", edit=BUTTON)
+    check_runs(board, due(HOURLY, SPRING, 3 * HOUR))
+    assert len(errors(board)) > 190
+
+
+def test_presses_do_not_keep_an_unset_clock_from_its_sync(live):
+    code = """
+        board.outages = [hours(0, 0.1)]
+        board.presses = [hours(n / 70, n / 70) for n in range(1, 70)]
+        live(1500)
+        note()
+    """
+    (board,) = live(code, edit=BUTTON)
+    assert due(HOURLY, SPRING, HOUR)[0] in scheduled(board) and len(board.radio) <= 5
+
+
+def test_the_alarm_is_for_the_run_though_the_clock_ticks_after_the_plan(live):
+    code = """
+        def wake(planner, job, wake=leap_wake.Planner.wake):
+            ms = wake(planner, job)
+            wait_for_a_second()
+            world.sleep_ms(999)
+            return ms
+        def set_alarm(chip, t, set_alarm=leap_rtc.DS3231.set_alarm):
+            board.posts.append(set_alarm(chip, t)[4:6])
+        leap_wake.Planner.wake, leap_rtc.DS3231.set_alarm = wake, set_alarm
+        live(2 * 3600)
+        note()
+    """
+    (board,) = live(code, "esp32 with a chip", edit=ALARM)
+    assert board.posts == [(0, 0)] * 3
+
+
+def test_with_no_time_for_an_alarm_the_timer_keeps_the_pauses(live):
+    code = "board.outages = [hours(0, 5)]; live(10 * 3600); note()"
+    (board,) = live(code, "esp32 with a chip", edit=ALARM)
+    check_runs(board, [board.runs[0][0]], 2)
+    assert len(board.radio) <= 10 and len(board.boots) <= 14
+
+
+@both_changes
+def test_a_switched_board_is_off_between_its_runs(live, start):
+    code = f"board.switched = True; serve(a=3335 * DAY); live({DAY}); note()"
+    (board,) = live(code, "pico", start=start, edit=SWITCH)
+    check_runs(board, due(HOURLY, start, DAY - HOUR), 2)
+    assert board.off_ms > 0.99 * DAY * 1000 and len(board.said) == 1
+
+
+def test_a_switched_board_with_no_time_stays_on_and_then_switches_off(live):
+    code = """
+        board.switched, board.outages = True, [hours(0, 3)]
+        live(2 * 3600)
+        note()
+        live(5 * 3600)
+        note()
+    """
+    unknown, later = live(code, "pico", edit=SWITCH)
+    assert unknown.off_ms == 0 and len(unknown.boots) == len(unknown.radio) == 7
+    check_runs(later, [later.runs[0][0] + HOUR * n for n in range(2)], 2)
+    assert later.off_ms > 2 * HOUR * 1000
+
+
+def test_a_switched_board_survives_a_reset_at_any_step(live):
+    boards = live(cut_at_each_step(24, 3 * HOUR, "board.switched = True"), "pico", edit=SWITCH)
+    assert len(boards) == 24
+    for board in boards:
+        assert scheduled(board) == sorted(set(scheduled(board))) and len(board.runs) >= 2
+
+
+@on_each_board
+@both_changes
+def test_two_schedules(live, kind, start):
+    code = f"board.percent, board.cuts = 5, [hours(44, 49)]; live({4 * DAY}); note()"
+    (board,) = live(code, kind, AT_17, start, edit=TWO)
+    daily = [datetime(*run[:6], tzinfo=timezone.utc).timestamp() for run in board.posts]
+    assert daily == due(AT_7_17, start, 4 * DAY) and len(daily) == 4  # One was made up.
+    assert len(board.runs) >= 91 and not errors(board)
+
+
+@on_each_board
+@both_changes
+def test_a_daily_job_tries_again(live, kind, start):
+    """The first day's work is at 07:17, and the second's waits for the link."""
+    down, up = (start.replace(hour=hour, minute=0) + timedelta(days=2) for hour in (6, 9))
+    outage = [(each.timestamp() - start.timestamp()) / HOUR for each in (down, up)]
+    code = f"board.outages = [hours(*{outage})]; live({3 * DAY}); note()"
+    (board,) = live(code, kind, start=start, edit=RETRY)
+    times = [datetime.fromtimestamp(run, BERLIN) for run in scheduled(board)]
+    assert [((t.date() - start.date()).days, t.hour) for t in times] == [
+        (0, 10),
+        (1, 7),
+        (2, 9),
+        (3, 7),
+    ]
+
+
+def test_a_daily_job_that_tries_again_misses_no_day_for_a_reset(live):
+    boards = live(cut_at_each_step(30, DAY), "pico", edit=RETRY)
+    assert len(boards) == 30
+    for board in boards:
+        days = [datetime.fromtimestamp(run, BERLIN).day for run in scheduled(board)]
+        assert set(days) == {27, 28} and len(days) <= 3
+
+
+@on_each_board
+def test_the_first_power_on_runs_the_job_once_the_time_is_known(live, kind):
+    code = """
+        board.outages, board.cuts = [hours(0, 0.05)], [hours(0.6, 0.7)]
+        live(3 * 3600)
+        note()
+    """
+    (board,) = live(code, kind, edit=AT_FIRST)
+    run, at = board.runs.pop(0)
+    assert abs(at - run) <= 1 and 180 < at - SPRING.timestamp() < 360
+    check_runs(board, due(HOURLY, SPRING, 3 * HOUR))
+
+
+def test_a_reset_does_not_repeat_the_run_at_first_power_on(live):
+    boards = live(cut_at_each_step(20, 2 * HOUR), edit=AT_FIRST)
+    assert len(boards) == 20
+    for board in boards:
+        assert sum(run % HOUR != 0 for run in scheduled(board)) == 1
+
+
+@on_each_board
+@pytest.mark.parametrize("back, made_up", [(22.4, True), (22.8, False)])
+def test_a_stale_run_is_skipped(live, kind, back, made_up):
+    """The first run is 20.6 hours after the start, as the clocks go forward."""
+    code = f"board.cuts = [hours(1, {back})]; live({2 * DAY}); note()"
+    (board,) = live(code, kind, AT_7_17, edit=SKIP_STALE)
+    assert scheduled(board)[: 1 + made_up] == due(AT_7_17, SPRING, 2 * DAY)[1 - made_up :]
+
+
+@on_each_board
+@both_changes
+def test_every_other_day_across_a_months_end(live, kind, start):
+    (board,) = live(f"live({10 * DAY}); note()", kind, start=start, edit=EVERY_OTHER)
+    every_day = due(AT_7_17, start, 10 * DAY)
+    check_runs(board, every_day[every_day.index(board.runs[0][0]) :: 2])
+    assert len(board.runs) >= 5
+
+
+GPS_WORLD = f"""
+{script("gps")}
+class Cold(Receiver):
+    '''It needs 100 s for a fix, from when it is first read after a sleep.'''
+    began, read_at, lies = 0, -HOUR, False
+    def any(self):
+        if world.ms() - self.read_at > 60_000:
+            self.began, self.seen = world.ms(), true_ms()
+        self.read_at = world.ms()
+        self.trouble = "default date" if self.lies else ""
+        if world.ms() < self.began + 100_000:
+            self.trouble = "no fix"
+        return super().any()
+import leap_text
+names = dict(leap=leap, leap_text=leap_text, time=world)
+exec({"".join(RECIPES)!r}, names)
+sys.modules["gps"] = Module(Gps=names["Gps"])
+board.uart = Cold(1)
+"""
+
+
+@pytest.mark.parametrize("kind, percent", [("esp32", -5), ("esp32", 5), ("pico", 0)])
+def test_a_sync_from_gps_waits_for_a_fix_and_runs_are_on_time(live, kind, percent):
+    code = f"{GPS_WORLD}board.percent = {percent}; live(4 * 3600); note()"
+    (board,) = live(code, kind, edit=GPS)
+    check_runs(board, due(HOURLY, SPRING, 4 * HOUR))
+    assert board.radio == errors(board) == []
+
+
+def test_a_gps_that_lies_is_a_failed_sync(live):
+    (board,) = live(f"{GPS_WORLD}board.uart.lies = True; live(1200); note()", edit=GPS)
+    assert board.runs == [] and len(errors(board)) == len(board.boots) == 4
+    assert all("NOT_BEFORE" in line for line in errors(board))
+
+
+@pytest.mark.parametrize("kind", ["esp32 with a chip", "pico"])
+def test_a_chip_with_no_link(live, kind):
+    code = f"""
+        live(3600)
+        note()
+        leap_rtc.DS3231(bus).write(true_time())
+        board.said, board.cuts = [], [(0, world.ms())]
+        live({9 * DAY})
+        note()
+    """
+    unset, good = live(code, kind, AT_7_17, edit=NO_LINK)
+    assert unset.runs == [] and all("did not set the clock: " in e for e in errors(unset))
+    check_runs(good, due(AT_7_17, SPRING, 9 * DAY), 2)
+    assert errors(unset) and good.radio == errors(good) == []

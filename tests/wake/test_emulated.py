@@ -1,0 +1,68 @@
+"""The battery examples as main.py on the emulated Pico, with lwIP."""
+
+import re
+from contextlib import closing
+from datetime import datetime
+
+import pytest
+
+from firmware.steps import ROOT
+from tests.shared import lwip
+from tests.shared.examples import battery, battery_pico
+from tests.shared.releases import V0_9, release
+from tests.shared.terminal import Terminal
+
+from .shared import BERLIN
+
+pytestmark = pytest.mark.firmware
+RUN = "leap.to_seconds(run, leap.UNIX), witness.true_ms()"
+
+
+def runs_of(source, model, count, folder):
+    """Reset the board into the program. Return the words of each line that its job prints."""
+    main = folder / "main.py"
+    main.write_text(source)
+    with lwip.boot(model) as device:
+        device.mpremote("cp", main, ":")
+        with closing(Terminal(device.port)) as terminal:
+            terminal.reset()
+            said = ""
+            while len(runs := re.findall(r"(?m)^run (.*)\n", said)) < count:
+                said += terminal.until("\n")
+    assert "Error" not in said
+    return [run.split() for run in runs[:count]]
+
+
+def test_the_example_of_0_9_through_real_resets(tmp_path):
+    """The chip is new, so the first boot syncs. Each run after that has a boot of its own."""
+    job = f"import leap, witness; print('run', {RUN}, 'leap_ntp' in sys.modules)"
+    example = release(V0_9, tmp_path, "examples") / "battery.py"
+    source = battery(job, example, SCHEDULE="*/10 * * * * *", USE_DS3231=True)
+    runs = runs_of(source, lwip.MODEL_WITH_DS3231, 2, tmp_path)
+    first = int(datetime(2026, 12, 21, 11, 11, 20, tzinfo=BERLIN).timestamp())
+    assert [(int(run), online) for run, _, online in runs] == [
+        (first, "False"),
+        (first + 10, "False"),
+    ]
+    assert all(0 <= int(true_ms) - int(run) * 1000 < 2500 for run, true_ms, _ in runs)
+
+
+def test_the_esp32s_example_stops_on_a_pico(pico):
+    pico.device.mpremote("cp", ROOT / "examples/battery.py", ":main.py")
+    with closing(Terminal(pico.device.port)) as terminal:
+        terminal.reset()
+        assert "On an rp2, use battery_pico.py" in terminal.until(">>> ")
+
+
+def test_the_picos_example_keeps_its_time(tmp_path):
+    """It has no chip. We call its clock poor, so that it joins often. The heap must not grow."""
+    facts = f"{RUN}, time.time(), planner._state.last_sync, gc.mem_alloc()"
+    job = f"import gc, leap, time, witness; gc.collect(); print('run', {facts})"
+    source = battery_pico(job, SCHEDULE="*/5 * * * * *", TOLERANCE=10, DRIFT_PPM=200_000)
+    lines = runs_of(source.replace("(30_000)", "(0)"), lwip.MODEL, 12, tmp_path)
+    runs, true_ms, shown, synced, heap = ([int(word) for word in each] for each in zip(*lines))
+    assert runs == list(range(runs[0], runs[0] + 12 * 5, 5))
+    assert all(0 <= ms - run * 1000 < 1500 for run, ms in zip(runs, true_ms))
+    assert all(abs(now - run) <= 1 for run, now in zip(runs, shown))
+    assert len(set(synced)) >= 4
+    assert max(heap[8:]) <= max(heap[4:8])
