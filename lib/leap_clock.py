@@ -49,6 +49,9 @@ if False:  # For type checkers; the compiler drops it.
         # It raises OSError if none of those that are left gives the time.
         def _reading(self, tried: list[object]) -> _Steps[_Reading]: ...
 
+        # Returns another reading from a server that has just given one, or raises OSError.
+        def _repeat(self, server: object) -> _Steps[_Reading]: ...
+
         # That server's reading was not believed, so find another if there is one.
         def _doubt(self, server: object) -> None: ...
 
@@ -126,6 +129,12 @@ _SETTLE_MS = const(20)  # A new time takes 64 us to show on the RP2040, and some
 _JUMP_MS = const(3)  # A clock that ticks as it is set has done so by then.
 _USE_OURS = const("use leap_rtc's DS3231, DS1307, PCF8523, PCF8563 or PCF85063A")
 
+# What comes of writing a time.
+_SHOWN = const("shown")
+_TICKED = const("ticked")  # The clock shows the second after.
+_NOT_SHOWN = const("not shown")
+_REFUSED = const("refused")  # The driver raised.
+
 
 def _time_or_none(datetime: "Callable[[], Sequence[int]]") -> "tuple[int, ...] | None":
     try:
@@ -167,55 +176,69 @@ class BoardClock:
         """Set the clock. If it cannot hold that time, keep its own and raise ValueError."""
         t = _full_time(t)
         before = tuple(self._rtc.datetime())
-        ahead = self._set(t, len(before), _JUMP_MS)
-        if ahead is None:
-            self._put_back(before)
+        items = len(before)
+        outcome = self._write_time(t, items, _JUMP_MS)
+        if outcome in (_NOT_SHOWN, _REFUSED):
+            harm = "" if self._put_back(before) else ". Its time is now wrong"
             _check_century(before[_YEAR], ValueError)
-            raise ValueError("clock cannot hold %s-%02d-%02d" % t[:3])
+            raise ValueError("clock cannot hold %s-%02d-%02d" % t[:3] + harm)
         # An RP2040 ticks as it is set, so it needs the second before. If that does not bring it
         # to t, the tick was chance, in a clock that keeps its old fraction of a second.
-        if ahead == 1 and self._set(add_seconds(t, -1), len(before), _SETTLE_MS) != 1:
-            self._set(t, len(before), 0)
+        if outcome == _TICKED:
+            if self._write_time(add_seconds(t, -1), items, _SETTLE_MS) != _TICKED:
+                self._write_time(t, items, 0)
 
-    def _set(self, t: tuple[int, ...], items: int, wait_ms: int) -> "int | None":
-        """Write t. Return by how many seconds the clock is then ahead of it, as _give() does."""
+    def _write_time(self, t: tuple[int, ...], items: int, wait_ms: int) -> str:
+        """Lay t out as the driver's tuple of so many items, and write that."""
         year, month, day, hour, minute, second, weekday, _ = t
         if sys.platform in ("pyboard", "renesas-ra"):
             weekday += 1  # Their Monday is 1.
         # Some drivers have no item for subseconds.
-        return self._give((year, month, day, weekday, hour, minute, second, 0)[:items], t, wait_ms)
+        rtc_tuple = (year, month, day, weekday, hour, minute, second, 0)[:items]
+        return self._write_rtc_tuple(rtc_tuple, t, wait_ms)
 
-    def _put_back(self, before: tuple[int, ...]) -> None:
-        """Give the clock the tuple that it showed. Raise if that does not give it its old time."""
+    def _put_back(self, before: tuple[int, ...]) -> bool:
+        """Write the tuple that the clock showed, and return whether it has that time again.
+
+        Raise if the driver takes another order than it gives.
+        """
         old = _time_or_none(lambda: before)
-        if self._give(before, old, 0) is None:
-            # Some drivers give the weekday before the hour, but take it after the second.
-            year, month, day, weekday, hour, minute, second, *subseconds = before
-            reordered = (year, month, day, hour, minute, second, weekday) + tuple(subseconds)
-            state = "is now wrong" if self._give(reordered, old, 0) is None else "is unchanged"
-            raise ValueError(
-                "the driver takes another order than it gives. Its time %s: %s"
-                % (state, _USE_OURS)
-            )
+        as_given = self._write_rtc_tuple(before, old, 0)
+        if as_given in (_SHOWN, _TICKED):
+            return True
+        # Some drivers give the weekday before the hour, but take it after the second.
+        year, month, day, weekday, hour, minute, second, *subseconds = before
+        other_order = (year, month, day, hour, minute, second, weekday) + tuple(subseconds)
+        reordered = self._write_rtc_tuple(other_order, old, 0)
+        if as_given == reordered == _REFUSED:  # It will not take that date, in either order.
+            return self._watch_for(old) != _NOT_SHOWN
+        state = "is unchanged" if reordered in (_SHOWN, _TICKED) else "is now wrong"
+        raise ValueError(
+            "the driver takes another order than it gives. Its time %s: %s" % (state, _USE_OURS)
+        )
 
-    def _give(
-        self, given: tuple[int, ...], t: "tuple[int, ...] | None", wait_ms: int
-    ) -> "int | None":
-        """Write and wait. Return 0 if the clock shows t, 1 for the second after, or else None."""
+    def _write_rtc_tuple(
+        self, rtc_tuple: tuple[int, ...], expected: "tuple[int, ...] | None", wait_ms: int
+    ) -> str:
+        """Write and wait. Return _REFUSED, or what _watch_for() sees."""
         try:
-            self._rtc.datetime(given)
+            self._rtc.datetime(rtc_tuple)
         except (ValueError, OverflowError):
-            return None  # The port refuses the year.
+            return _REFUSED
         except OSError as error:
             if error.errno != _EINVAL:
                 raise
-            return None
+            return _REFUSED
         _sleep_ms(wait_ms)
+        return self._watch_for(expected)
+
+    def _watch_for(self, expected: "tuple[int, ...] | None") -> str:
+        """Return _SHOWN, _TICKED or _NOT_SHOWN. None is expected of a clock that shows no date."""
         for _ in range(_SETTLE_MS):
             shown = _time_or_none(self._rtc.datetime)
-            if shown == t:
-                return 0
-            if t and shown == add_seconds(t, 1):
-                return 1
+            if shown == expected:
+                return _SHOWN
+            if expected and shown == add_seconds(expected, 1):
+                return _TICKED
             _sleep_ms(1)
-        return None
+        return _NOT_SHOWN

@@ -135,6 +135,28 @@ def test_a_time_that_cannot_be_put_back_is_said_to_be_wrong(host):
     host.check(cases, SETUP)
 
 
+def test_a_driver_that_refuses_its_own_year_is_not_blamed_for_its_order(host):
+    setup = """
+def from_2000(last_year, refusal):
+    def hold(r):
+        if not 2000 <= r[0] <= last_year:
+            raise refusal
+        return (2000 + r[0] % 100,) + r[1:]
+    return Port("", hold, (1970, 1, 1, 3, 0, 0, 5, 0))
+"""
+    refused, untouched = "clock cannot hold 2100-01-01", (1970, 1, 1, 0, 0, 5)
+    cases = [
+        (f"write_and_look(from_2000({last_year}, {refusal}), (2100, 1, 1, 0, 0, 0))", expected)
+        for refusal in ("ValueError()", "OverflowError()", f"OSError({errno.EINVAL}, '')")
+        for last_year, expected in [
+            (2099, (refused, untouched)),
+            (2255, (refused + ". Its time is now wrong", (2000, 1, 1, 0, 0, 0))),
+        ]
+    ]
+    cases.append((f"write_and_look(from_2000(2099, ValueError()), {LATER})", (None, LATER)))
+    assert host.check(cases, SETUP + setup) == 7
+
+
 def test_a_year_of_two_digits_is_refused_with_what_to_do(host):
     short = "Port('', lambda r: (r[0] %% 100,) + r[1:], (%d, 12, 24, 4, 13, 55, 30))"
     advice = "the driver gives year %d: have it add 2000, or " + OURS
