@@ -16,7 +16,7 @@ except ImportError:  # CPython
     const = lambda value: value
 
 if False:  # For type checkers; the compiler drops it.
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from socket import _Address
     from socket import socket as Socket
 
@@ -26,6 +26,7 @@ if False:  # For type checkers; the compiler drops it.
 _LONGEST_HOST = const(254)  # With its last dot.
 _SPACING_MS = const(2000)  # Between requests to one host.
 _CONFIRM_MS = const(4500)  # Before we have it repeat an answer. NIST refuses that within 4 s.
+_REPEAT_WAITS_MS = const((4500, 9000, 18_000))  # Other servers need longer, so the wait grows.
 _LEAST_EVERY_MS = const(15_000)  # Between the syncs of a SyncedClock: RFC 4330, section 10.
 _ADDRESS_MS = const(86_400_000)  # Until a name is looked up again, as that section also asks.
 _FIRST_PAUSE_MS = const(64_000)  # After a kiss-o'-death. It doubles with each one in a row.
@@ -154,7 +155,7 @@ class _Server:
         self.address: _Address | None = None
         self._family = self._looked_up = 0
         self._replace = False  # The address failed or was doubted, so look for another.
-        self._has_answered = False
+        self.heard_at: _Address | None = None  # The address that last gave us the time.
         self.lost_route = False  # It has answered before, but our last request found no route.
         self._asked = _ticks_ms() - _SPACING_MS
         self._spacing_ms = _SPACING_MS
@@ -230,15 +231,19 @@ class _Server:
         error = (_number(reply, _ROOT_DISPERSION, _SPAN_SIZE) + delay // 2) // _SPAN_SECOND
         if error >= _WORST_SERVER:
             raise self._refusal("it may be %s s out" % error)
-        self._has_answered, self._replace, self._pause_ms = True, False, 0
+        self.heard_at, self._replace, self._pause_ms = address, False, 0
 
-    def ask(self, address: "_Address", timeout_ms: int, tries: int) -> "_Steps[_Reading]":
+    def ask(
+        self, address: "_Address", timeout_ms: int, waits_ms: "Sequence[int]"
+    ) -> "_Steps[_Reading]":
+        """Make a try for each wait, which is the least time since the request before."""
         import socket
 
         failure = None
-        for tries_left in range(tries - 1, -1, -1):
-            while (rested := _since(self._asked)) < self._spacing_ms:
-                yield self._spacing_ms - rested
+        for tries_made, wait_ms in enumerate(waits_ms, 1):
+            wait_ms = max(wait_ms, self._spacing_ms)
+            while (rested := _since(self._asked)) < wait_ms:
+                yield wait_ms - rested
             sock = None
             try:
                 sock = socket.socket(self._family, socket.SOCK_DGRAM)
@@ -251,7 +256,7 @@ class _Server:
             except OSError as error:
                 # A link that works may have no route for IPv6, whose addresses have colons.
                 no_route = error.errno == errno.EHOSTUNREACH and ":" not in str(address)
-                self.lost_route = no_route and self._has_answered
+                self.lost_route = no_route and self.heard_at is not None
                 self._replace = self._replace and not no_route
                 cause = "the network may be down" if sock else "no socket is free"
                 failure = OSError(error.errno, "cannot send to %s: %s" % (self._host, cause))
@@ -261,7 +266,7 @@ class _Server:
                     sock.close()
             if reply is not None:
                 self._check(reply, address)
-                if not (held_up and tries_left):
+                if not held_up or tries_made == len(waits_ms):
                     if _since(self._looked_up) > _ADDRESS_MS:  # Now we know that the link is up.
                         yield from self._look_up()
                     return _on_arrival(reply, round_trip), sent + round_trip, address
@@ -284,7 +289,7 @@ class NtpClock:
         _checked("port", port, 1, 65535)
         self._servers = [_Server(name, port) for name in sorted(set(names), key=names.index)]
         self._timeout_ms = _checked("timeout_ms", timeout_ms, 1, 600_000)
-        self._tries = _checked("tries", tries, 1, 100)
+        self._waits_ms = (_SPACING_MS,) * _checked("tries", tries, 1, 100)
 
     def _reading(self, tried: list[object]) -> "_Steps[_Reading]":
         try:
@@ -302,7 +307,7 @@ class NtpClock:
                 yield from server.prepare(link_up)
                 # Two names may have one address, which must not count as two servers.
                 if (address := server.address) and address not in tried:
-                    reading = yield from server.ask(address, self._timeout_ms, self._tries)
+                    reading = yield from server.ask(address, self._timeout_ms, self._waits_ms)
                     tried.append(address)
                     return reading
             except ClockError as error:
@@ -311,6 +316,12 @@ class NtpClock:
                 silence = error
                 link_up = link_up and not server.lost_route
         raise refusal or silence
+
+    def _repeat(self, address: "_Address") -> "_Steps[_Reading]":
+        server = next(each for each in self._servers if each.heard_at == address)
+        server.address = address  # We may have tried another of its name since.
+        waits_ms = _REPEAT_WAITS_MS + self._waits_ms[len(_REPEAT_WAITS_MS) :]
+        return server.ask(address, self._timeout_ms, waits_ms)
 
     def _doubt(self, address: object) -> None:
         for server in self._servers:
@@ -324,3 +335,26 @@ class NtpClock:
         t = from_seconds(second, NTP)
         _sleep_ms(max(0, second * 1000 - ms - _since(ticks)))
         return t
+
+    # The leap_sync of 0.6.0 and before knows an NtpClock by these two. Without them it would see
+    # a source of whole seconds, and believe the first host.
+
+    _rest_ms = _LEAST_EVERY_MS
+
+    def _ms_and_ticks(
+        self, check: "Callable[[int, int], None]" = lambda ms, ticks: None
+    ) -> "_Steps[tuple[int, int]]":
+        """Return the first reading for which check() does not raise ClockError."""
+        tried: list[object] = []
+        refusal = None
+        while True:
+            try:
+                ms, ticks, address = yield from self._reading(tried)
+            except OSError as error:
+                raise refusal or error
+            try:
+                check(ms, ticks)
+                return ms, ticks
+            except ClockError as error:
+                refusal = error
+                self._doubt(address)

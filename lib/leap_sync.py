@@ -18,7 +18,12 @@ from leap_clock import (
     _sleep_ms,
     _ticks_ms,
 )
-from leap import NTP, _checked, from_seconds, to_seconds
+from leap import NTP, _checked, from_seconds
+
+try:
+    from _leap_vote import _dispute, _Judge, _read, _recent, _servers_of, _time
+except ImportError as error:  # Up to 0.9.0, this file needed no such module.
+    raise ImportError("%s: install all of leap's files" % error)
 
 try:
     from micropython import const
@@ -27,17 +32,12 @@ except ImportError:  # CPython
 
 if False:  # For type checkers; the compiler drops it.
     from collections.abc import Callable
-    from typing import Any
 
-    from leap_clock import _Backup, _Reading, _Servers, _Source, _Steps
+    from leap_clock import _Backup, _Source, _Steps
 
-    _Verdict = tuple[int, list[int]]  # The lead to believe, and how far from it were any others.
-
-_YEAR = const(0)  # Its place in a time tuple.
-
+_DAY_MS = const(86_400_000)
 _FIRST_RETRY_MS = const(15_000)
 _STEP_MS = const(1000)  # For a smaller correction, the clock waits rather than go back.
-_ATTEMPTS = const(4)  # At catching the start of a second. The last is used, however late it is.
 
 
 # Uptime.
@@ -139,148 +139,10 @@ class _Drift:
         return all_lost * _BILLION // all_length
 
 
-# Reading other clocks.
-
-_POLL_MS = const(2)
-_STILL_MS = const(1500)  # A source that is this long overdue to change has stopped.
-_LONGEST_STEP_MS = const(60_000)  # Some change only once in a few seconds, or in a minute.
-_PACE_PERCENT = const(35)  # Slow reads can hide a third of a step.
-_WATCH_MS = const(10_000)  # A source has this long to come into step,
-_WATCH_STEPS = const(20)  # and a slow one this many steps.
-_HELD_UP_MS = const(100)  # If other tasks kept us from a change for longer, it is too old.
-
-
-def _time(ms: int) -> tuple[int, ...]:
-    return from_seconds(ms // 1000, NTP)
-
-
-def _recent(ms: int, min_year: "int | None") -> int:
-    if min_year and (year := _time(ms)[_YEAR]) < min_year:
-        raise ClockError("year %s is before %s" % (year, min_year))
-    return ms
-
-
-def _read(clock: "_Source") -> int:
-    try:
-        return to_seconds(clock.read(), NTP) * 1000
-    except ValueError as error:
-        raise ClockError(str(error))
-
-
-class _WholeSeconds:
-    """Gives a source of whole seconds the interface of an NtpClock with one server."""
-
-    _least_every_ms = 0
-
-    def __init__(self, source: "_Source") -> None:
-        self._source = source
-
-    def _reading(self, tried: list[object]) -> "_Steps[_Reading]":
-        """Watch for a second to begin. Old readings from a buffer do not keep the ticks' pace."""
-        if tried:
-            raise OSError("no source is left")
-        tried.append(self)
-        ms, ticks = _read(self._source), _ticks_ms()
-        began, step, hits, misses = ticks, 0, 0, 0
-        while True:
-            old, changed = ms, ticks
-            while ms == old:
-                if _since(changed) > _STILL_MS + min(abs(step), _LONGEST_STEP_MS):
-                    raise ClockError("the source stands still")
-                yield _POLL_MS
-                held_up = _since(ticks) > _HELD_UP_MS
-                ms, ticks = _read(self._source), _ticks_ms()
-            step = ms - old
-            if abs(step - _since(changed)) * 100 <= step * _PACE_PERCENT:
-                hits, misses = hits + 1, 0
-                if not held_up or hits == _ATTEMPTS:
-                    return ms, ticks, self
-            else:
-                misses += 1
-                if misses > _WATCH_STEPS and _since(began) > _WATCH_MS:
-                    raise ClockError("the source does not count in real time: empty its buffer")
-
-    def _doubt(self, server: object) -> None:
-        pass  # There is no other.
-
-
-# Believing a reading. Its `lead` is how many ms it is ahead of the time that we know.
-
-_AGREE_MS = const(10_000)  # Two times that are no further apart than this agree.
-
-
-def _agrees(lead: int, others: list[int]) -> bool:
-    for other in others:
-        if abs(lead - other) <= _AGREE_MS:
-            return True
-    return False
-
-
-def _dispute(ms: int, leads: list[int]) -> ClockError:
-    ours, *theirs = ["%s-%02d-%02d %02d:%02d:%02d" % _time(ms + lead)[:6] for lead in [0] + leads]
-    return ClockError(
-        "nothing agrees with the source's %s: we have %s" % (" or ".join(theirs), ours)
-    )
-
-
-class _Judge:
-    """Decides which of a source's readings to believe."""
-
-    def __init__(self, source: "_Servers", min_year: "int | None") -> None:
-        self._source, self._min_year = source, min_year
-        self._outvoted: list[int] = []  # The leads that other servers outvoted at the last sync.
-        self._unconfirmed: list[int] = []  # A lone server's, on which a sync has failed since.
-
-    def _believe(self, lead: int, heard: list[int], by_others: bool) -> "_Verdict":
-        ignored = [other - lead for other in heard if abs(other - lead) > _AGREE_MS]
-        self._outvoted = ignored if by_others else []
-        self._unconfirmed = []
-        return lead, ignored
-
-    # The whole rule, as in docs/sync.md. known_ms is the time at the ticks `began`, or else 0.
-    def choose(self, known_ms: int, began: int) -> "_Steps[_Verdict]":
-        source, failure = self._source, None
-        heard: list[int] = []  # The leads that nothing agrees with so far.
-        for first_round in (True, False):
-            tried: list[object] = []
-            while True:
-                try:  # 1. Ask the next server.
-                    ms, ticks, server = yield from source._reading(tried)
-                except OSError as error:  # None is left.
-                    failure = failure or error
-                    break
-                try:  # 2. Pass over a time before min_year.
-                    lead = _recent(ms, self._min_year) + _since(ticks) - _since(began) - known_ms
-                except ClockError as error:
-                    failure = error
-                    source._doubt(server)
-                    continue
-                # 3. Believe a reading that agrees with the known time, or with an earlier one.
-                if _agrees(lead, [0] + heard):
-                    return self._believe(lead, heard, first_round)
-                heard.append(lead)
-                if known_ms:
-                    source._doubt(server)
-            if not heard:
-                raise failure
-            # 4. If no time is known, believe the first reading.
-            lead = heard[0]
-            if not known_ms:
-                return self._believe(lead, heard, False)
-            # 5. A lone server may confirm its own time, unless that time was outvoted. One that
-            # will not answer twice so soon does so in the next sync.
-            if len(heard) > 1 or _agrees(lead, self._outvoted):
-                break
-            if _agrees(lead, self._unconfirmed):
-                return self._believe(lead, heard, False)
-        else:  # Both rounds are over, and the lone server has not confirmed its time.
-            self._unconfirmed = heard
-        raise _dispute(known_ms, heard)  # 6. Give up.
-
-
 # Setting other clocks.
 
 _NEAR_MS = const(10)  # We wake this long before a second. If we are later by more, we wait again.
+_ATTEMPTS = const(4)  # At catching the start of a second. The last is used, however late it is.
 
 
 def _device(clock: object) -> object:
@@ -341,7 +203,7 @@ class SyncedClock:
                 _check_device("backup", backup, method, "a clock with read() and write()")
         if min_year is not None:
             _checked("min_year", min_year, 1000, 9999)
-        servers: Any = source if hasattr(source, "_least_every_ms") else _WholeSeconds(source)
+        servers = _servers_of(source)
         self._source, self._backup, self._min_year = source, backup, min_year
         self._judge, self._followers = _Judge(servers, min_year), _followers(source, backup)
         every_ms = _checked("every", every, 1, 366 * 86400) * 1000
@@ -399,7 +261,7 @@ class SyncedClock:
 
     def _sync(self) -> "_Steps[Exception | None]":
         """Ask the source and set the other clocks. Return the source's failure, if any."""
-        known_ms, trouble = 0, None
+        known_ms = trouble = None
         try:
             if self._last:
                 known_ms = self._shown_ms()
@@ -410,8 +272,9 @@ class SyncedClock:
         except Exception as error:
             trouble = _fault("read", self._backup, error)
         began = _ticks_ms()
+        day = self._uptime.ms() // _DAY_MS
         try:
-            lead, ignored = yield from self._judge.choose(known_ms, began)
+            ms, ignored = yield from self._judge.choose(known_ms, began, day)
         except Exception as error:
             self.error = (
                 error if isinstance(error, OSError) else _fault("read", self._source, error)
@@ -419,7 +282,6 @@ class SyncedClock:
             self._retry_ms = max(_FIRST_RETRY_MS, min(2 * self._retry_ms, self._every_ms))
             self._due = self._uptime.ms() + self._retry_ms
             return error
-        ms = known_ms + lead
         self._correct(ms, began)
         self.error = _dispute(ms, ignored) if ignored else trouble
         synced = self.read()

@@ -7,7 +7,7 @@ needs = {
     "leap_cron": ["_leap_typed"],
     "leap_ntp": ["_leap_typed", "leap_clock"],
     "leap_rtc": ["leap_clock"],
-    "leap_sync": ["leap_clock"],
+    "leap_sync": ["_leap_vote", "leap_clock"],
     "leap_text": ["_leap_iso", "_leap_typed"],
     "leap_tz": ["_leap_typed"],
     "leap_wake": ["_leap_plan", "leap_clock"],

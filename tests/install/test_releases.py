@@ -62,9 +62,19 @@ class Rtc:
     host.check(cases, setup)
 
 
+def mix(folder, most, module):
+    """Fill a folder with one release and one file of another. Return the code that uses it."""
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(most, folder, ignore=lambda *_: ["__pycache__"])
+    shutil.copy(module, folder)
+    return f"import sys; sys.path.insert(0, {str(folder)!r})\n"
+
+
 @pytest.mark.parametrize("commit", RELEASES[len(FIRST_RELEASES) :])
 def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path):
-    old, mixed = release(commit, tmp_path), tmp_path / "mixed"
+    """The two mixes that are refused have tests of their own, below."""
+    old, today = release(commit, tmp_path), ROOT / "lib"
+    refused = [today / "leap_sync.py"] + ([] if commit == V0_9 else [old / "leap_ntp.py"])
     code = """
         import leap_cron, leap_text, leap_zones
         chip = chip_of("PCF8563")
@@ -74,16 +84,53 @@ def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path)
         run = leap_text.format_iso(leap_cron.Cron("@daily").next(noon, berlin))
         show((clock.error, abs(off_ms(clock)) + abs(error_ms(chip)) < 20, run))
     """
-    world = f"import sys; sys.path.insert(0, {str(mixed)!r})\n{WORLD}"
     count = 0
-    for most, other in permutations([old, ROOT / "lib"]):
-        for module in old.glob("*leap*.py"):
-            shutil.copytree(most, mixed, dirs_exist_ok=True, ignore=lambda *_: ["__pycache__"])
-            shutil.copy(other / module.name, mixed)
-            shutil.rmtree(mixed / "__pycache__", ignore_errors=True)
-            assert printed(host, code, world) == [(None, True, "2026-07-01T22:00:00")], module
-            count += 1
-    assert count == (24 if commit == V0_9 else 22)
+    for most, other in permutations([old, today]):
+        for module in (other / each.name for each in old.glob("*leap*.py")):
+            if module not in refused:
+                world = mix(tmp_path / "mixed", most, module) + WORLD
+                assert printed(host, code, world) == [(None, True, "2026-07-01T22:00:00")], module
+                count += 1
+    assert count == (23 if commit == V0_9 else 20)
+
+
+@pytest.mark.parametrize("commit", RELEASES[len(FIRST_RELEASES) :])
+def test_todays_leap_sync_without_its_private_module_says_what_to_do(commit, host, tmp_path):
+    setup = mix(tmp_path / "mixed", release(commit, tmp_path), ROOT / "lib/leap_sync.py")
+    setup += f"sys.path[:] = [each for each in sys.path if each != {str(ROOT / 'lib')!r}]"
+    error = Raises(ImportError, "_leap_vote", "install all of leap's files")
+    host.check([("__import__('leap_sync')", error)], setup)
+
+
+@pytest.mark.parametrize("commit", [V0_4, V0_6])
+def test_an_ntp_clock_too_old_to_vote_says_what_to_do(commit, host, tmp_path):
+    setup = mix(tmp_path / "mixed", ROOT / "lib", release(commit, tmp_path) / "leap_ntp.py")
+    error = Raises(ImportError, "leap_ntp is older", "install all of leap's files")
+    cases = [
+        ("SyncedClock(NtpClock('a'))", error),
+        ("NtpClock('a').read()", full(2026, 12, 21, 10, 11, 13)),
+    ]
+    host.check(cases, setup + WORLD)
+
+
+@pytest.mark.parametrize(
+    ("commit", "name"), [(V0_6, "leap_sync"), (V0_9, "leap_sync"), (V0_9, "leap_ntp")]
+)
+def test_the_hosts_still_vote_when_one_of_the_two_is_older(commit, name, host, tmp_path):
+    setup = mix(tmp_path / "mixed", ROOT / "lib", release(commit, tmp_path) / f"{name}.py")
+    code = """
+        network.pools["pool"] = "ab"
+        for hosts, ahead_ms in (("abc", HOUR), (["pool"], HOUR), ("a", HOUR), ("a", -999 * DAY)):
+            chip = chip_of("DS3231")
+            wait_for_a_second()
+            chip.write(true_time())
+            serve(a=ahead_ms, b=0, c=0)
+            _, _, error, off = try_sync(SyncedClock(NtpClock(*hosts), chip, min_year=2026))
+            show((error and error[:14], off))
+    """
+    outvoted = ("nothing agrees", 0)
+    expected = [outvoted, outvoted, (None, 3600), ("year 2024 is b", 0)]
+    assert printed(host, code, setup + WORLD) == expected
 
 
 def test_the_first_leap_rtc_has_a_clock_error_of_its_own(host, tmp_path):

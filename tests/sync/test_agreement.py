@@ -1,6 +1,7 @@
 """Which reading a SyncedClock believes, in simulated time."""
 
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import pytest
 
@@ -129,7 +130,7 @@ def test_one_sync_follows_a_source_that_has_really_jumped(run):
         clock = SyncedClock(Jumped(), chip)
         show(try_sync(clock) + (abs(error_ms(chip) - 2 * HOUR) <= 15,))
     """
-    asked = ["aa", "ab", "abbba", "bbbabbba"]
+    asked = ["aa", "ab", "abbbbbba", "bbbabbba"]
     expected = [(None, each, None, -86400, True) for each in asked]
     assert run(code) == [*expected, (None, "", None, 7200, True)]
 
@@ -178,6 +179,49 @@ def test_so_is_one_whose_reply_was_held_up(host):
     assert 4000 < second - first < 5000
 
 
+def test_the_wait_to_confirm_grows_while_the_host_is_silent(host):
+    code = """
+        def answer_once():
+            lone.up = not lone.asked_at
+            return lone()
+        for tries in (1, 3, 5):
+            chip, lone = chip_of("DS3231"), Server()
+            chip.write(leap.add_seconds(true_time(), 30))
+            network.hosts["a"] = answer_once
+            failed = failure(SyncedClock(NtpClock("a", tries=tries), chip).sync)
+            show((bool(failed), lone.asked_at))
+    """
+    results = printed(host, code)
+    waits = [(failed, [b - a for a, b in pairwise(asked)]) for failed, asked in results]
+    growing = [4500, 9000, 18_000]
+    assert waits == [(True, growing), (True, growing), (True, [*growing, 2000, 2000])]
+
+
+def test_a_lone_address_confirms_itself_though_its_name_has_a_dead_one(run):
+    code = """
+        network.pools["pool"] = "ab"
+        clock = knowing("pool")
+        serve(a=HOUR)
+        network.hosts["b"].up = False
+        show((try_sync(clock), try_sync(clock)))
+    """
+    assert run(code) == [((None, "abbba", None, 3600), (None, "a", None, 3600))]
+
+
+def test_a_lone_host_whose_second_time_differs_has_confirmed_neither(run):
+    code = """
+        clock, turns = knowing("a"), [HOUR, DAY] * 3
+        def waver():
+            server.ahead_ms = turns.pop(0)
+            return server()
+        network.hosts["a"] = waver
+        for _ in range(3):
+            failed, asked, _, off = try_sync(clock)
+            show((bool(failed), asked, abs(off) <= 1))
+    """
+    assert run(code) == [(True, "aa", True)] * 3
+
+
 def test_a_time_that_was_never_confirmed_is_outvoted_or_forgotten(run):
     code = """
         def once(ms):
@@ -219,12 +263,12 @@ def test_with_no_time_known_it_asks_until_two_agree(host):
     assert printed(host, code) == [
         (None, "a", None, 3600, "a"),
         (None, "ab", None, 0, "a"),
-        (None, "abc", dispute % (11, 10), 0, "ab"),
+        (None, "abc", dispute % (11, 10), 0, "abc"),
         (None, "abc", dispute % (11, 10), 0, "a"),
         (None, "abc", None, 0, "a"),
         (None, "abc", None, 0, "ab"),
         (None, "abc", dispute % (10, 11), 3600, "a"),
-        (None, "abc", dispute % (11, 10), 0, "ab"),
+        (None, "abc", dispute % (11, 10), 0, "abc"),
     ]
 
 
@@ -321,6 +365,16 @@ def test_a_task_that_hogs_a_second_does_not_make_a_buffer_seem_to_count(host):
             show(off_ms(clock))
     """
     assert printed(host, code, WORLD + BUFFERED) == pytest.approx([0] * 10, abs=5)
+
+
+def test_a_source_that_jumps_and_then_stops_is_given_up_after_a_minute(host):
+    code = """
+        class Stuck:
+            def read(self):
+                return (2026, 12, 21 if world.ms() < 500 else 22, 0, 0, 0)
+        show((failure(SyncedClock(Stuck()).sync), world.ms() // 1000))
+    """
+    assert printed(host, code) == [("ClockError: the source stands still", 62)]
 
 
 def test_a_slow_source_is_late_by_at_most_one_read(host):

@@ -142,5 +142,22 @@ def test_a_server_that_limits_its_rate(side_by_side):
     assert side_by_side(cases) == len(cases) == 36
 
 
+def test_a_new_clock_with_a_wrong_backup_and_a_server_that_limits_its_rate(side_by_side):
+    """On a battery there is no next sync, so this one must do."""
+    cases = [
+        (f"hosts('a', least_ms={ms}, tries={tries}), {chip}", 2)
+        for ms, tries, chip in product(range(1000, 17_001, 1000), (1, 3), (30, -3600))
+    ]
+    assert side_by_side(cases) == len(cases) == 68
+
+
+def test_a_new_clock_with_a_wrong_backup_and_a_source_that_steps_by_seconds(side_by_side):
+    cases = [
+        (f"Modem({ms}, step={step}), {chip}", ms + 5)
+        for ms, step, chip in product(range(20, 420, 10), (2, 5, 10, 60), (30, -3600))
+    ]
+    assert len(cases) == 320 and side_by_side(cases) > 80
+
+
 def test_a_local_server_after_one_that_there_is_no_route_to(side_by_side):
     assert side_by_side([(f"behind_no_gateway(), {chip}", 2) for chip in CHIPS]) == 3
