@@ -1,7 +1,7 @@
 """For main.py: log the temperature at boot and on a schedule, in local time.
 
 It needs a board with Wi-Fi, such as a Pico W or an ESP32, and a DS3231. The network corrects the
-time every hour, and the chip keeps it while the power is off. While neither gives a believable
+time once a day, and the chip keeps it while the power is off. While neither gives a believable
 time, nothing is logged. It never sleeps: on a battery, start from battery.py instead.
 """
 
@@ -21,15 +21,16 @@ from leap_text import format_iso
 from leap_zones import zone
 
 WIFI = ("name", "password")
-# A product that you ship to others needs pool names of its own: see ntppool.org/vendors.html.
+# The pool limits how often you may ask, and a product needs names of its own: see docs/ntp.md.
 HOSTS = ["0.pool.ntp.org", "1.pool.ntp.org", "2.pool.ntp.org"]
 SDA, SCL = 4, 5  # The GPIO numbers that the DS3231 is wired to.
 SCHEDULE = Cron("0 7 * * mon-fri")
 ZONE = zone("Europe/Berlin")
 LOG = "log.csv"
 
-SYNC_MS = 3_600_000
-RETRY_MS = 300_000
+SYNC_MS = 86_400_000
+RETRY_MS = 1_800_000  # After the servers fail. The pool allows no less.
+WIFI_RETRY_MS = 300_000  # After Wi-Fi fails, when no server was asked.
 WIFI_WAIT_MS = 20_000
 NAP_MS = 1000  # How late a run can be, unless it comes during a sync.
 DS3231_ADDRESS = 0x68
@@ -40,21 +41,39 @@ wlan = network.WLAN(network.STA_IF)
 clock = SyncedClock(NtpClock(*HOSTS), DS3231(i2c), min_year=2026)
 
 
-def sync() -> None:
+def join_wifi() -> None:
     wlan.active(True)
-    try:
-        wlan.connect(*WIFI)
-        start = ticks_ms()
-        while not wlan.isconnected() and ticks_diff(ticks_ms(), start) < WIFI_WAIT_MS:
-            sleep_ms(100)
-        if not wlan.isconnected():
+    wlan.connect(*WIFI)
+    start = ticks_ms()
+    while not wlan.isconnected():
+        if ticks_diff(ticks_ms(), start) >= WIFI_WAIT_MS:
             raise OSError("no Wi-Fi")
-        clock.sync()
-        if clock.error:
-            print("Synced, but:", clock.error)
-    finally:
+        sleep_ms(100)
+
+
+def leave_wifi() -> None:
+    try:
         wlan.disconnect()  # Before MicroPython 1.26, a Pico W stays joined without this.
         wlan.active(False)
+    except OSError as error:
+        print("Cannot stop Wi-Fi:", error)
+
+
+def sync() -> int:
+    """Try to sync, and return the milliseconds until the next try."""
+    pause_ms = WIFI_RETRY_MS
+    try:
+        join_wifi()
+        pause_ms = RETRY_MS
+        clock.sync()
+        pause_ms = SYNC_MS
+        if clock.error:
+            print("Synced, but:", clock.error)
+    except OSError as error:
+        print("Cannot sync:", error)
+    finally:
+        leave_wifi()
+    return pause_ms
 
 
 def log(now: tuple[int, ...]) -> None:
@@ -67,13 +86,7 @@ def log(now: tuple[int, ...]) -> None:
 
 last = None  # The latest time that the clock has shown.
 while True:
-    try:
-        sync()
-        pause_ms = SYNC_MS
-    except OSError as error:
-        print("Cannot sync:", error)
-        pause_ms = RETRY_MS
-
+    pause_ms = sync()
     start = ticks_ms()
     while ticks_diff(ticks_ms(), start) < pause_ms:
         try:

@@ -11,12 +11,13 @@ from leap_text import strftime
 from leap_zones import zone
 
 WIFI = ("name", "password")
-# A product that you ship to others needs pool names of its own: see ntppool.org/vendors.html.
+# The pool limits how often you may ask, and a product needs names of its own: see docs/ntp.md.
 HOSTS = ["0.pool.ntp.org", "1.pool.ntp.org", "2.pool.ntp.org"]
 ZONE = zone("Europe/Berlin")
+SYNC_SECONDS = 4 * 3600  # A crystal that is 50 ppm out drifts by under a second in that time.
 
 wlan = network.WLAN(network.STA_IF)
-clock = SyncedClock(NtpClock(*HOSTS), min_year=2026)
+clock = SyncedClock(NtpClock(*HOSTS), every=SYNC_SECONDS, min_year=2026)
 
 
 async def join_wifi() -> None:

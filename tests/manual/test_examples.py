@@ -69,7 +69,7 @@ def test_the_logger_keeps_its_schedule_across_a_change_of_the_clocks(logger):
     hourly = LOGGER.replace("0 7 * * mon-fri", "0 * * * *")
     runs = [CHANGE.replace(hour=hour, minute=0) for hour in (3, 4, 5)]
     result = logger(hourly, 170, start=CHANGE, then="len(server.asked_at)")
-    assert result == (minutes(CHANGE, *runs), [], 3)
+    assert result == (minutes(CHANGE, *runs), [], 1)
 
 
 @on_unix
@@ -100,7 +100,8 @@ def test_the_logger_needs_no_network_while_the_chip_is_trusted(logger):
 def test_the_logger_logs_no_run_twice_when_a_sync_puts_the_clock_back(logger):
     events = "(1, lambda: [setattr(each, 'ahead_ms', -45_000) for each in POOL.values()])"
     start = FRIDAY_RUN - timedelta(minutes=59, seconds=50)
-    logged, said, asked = logger(LOGGER, 63, events, start=start, then="len(server.asked_at)")
+    hourly = LOGGER.replace("SYNC_MS = 86_400_000", "SYNC_MS = 3_600_000")
+    logged, said, asked = logger(hourly, 63, events, start=start, then="len(server.asked_at)")
     assert (logged, said, asked) == (minutes(start, FRIDAY_RUN), [], 2)
 
 
@@ -129,8 +130,34 @@ def test_the_logger_leaves_the_network_between_syncs(logger):
 @on_unix
 def test_the_logger_is_polite(logger):
     setup = "for each in POOL.values(): each.kiss = b'RATE'"
-    _, _, asked = logger(LOGGER, 16, setup=setup, then="server.asked_at")
-    assert [(after - before) // 1000 for before, after in pairwise(asked)] == [300] * 3
+    _, _, asked = logger(LOGGER, 91, setup=setup, then="server.asked_at")
+    assert [(after - before) // 1000 for before, after in pairwise(asked)] == [1800] * 3
+
+
+@on_unix
+def test_the_logger_asks_once_a_day_and_is_misled_for_no_longer(logger):
+    """At boot the only server that answers is an hour out."""
+    others = "for name in '12': POOL[name + '.pool.ntp.org'].up = %s"
+    setup = f"{SET_CHIP}; server.ahead_ms = HOUR\n{others % False}"
+    back = f"(5, lambda: exec({others % True!r}))"
+    slow = LOGGER.replace("NAP_MS = 1000", "NAP_MS = 60_000")
+    _, _, (asked, error) = logger(
+        slow, 25 * 60, back, setup, then="(server.asked_at, error_ms(chip))"
+    )
+    assert [(after - before) // 60_000 for before, after in pairwise(asked)] == [0, 24 * 60]
+    assert abs(error) <= 20
+
+
+@on_unix
+def test_the_logger_outlasts_a_radio_that_will_not_start(logger):
+    setup = f"""{SET_CHIP}
+def broken(*_):
+    raise OSError("radio")
+wlan.active = wlan.disconnect = broken
+"""
+    logged, said, _ = logger(LOGGER, 34, setup=setup)
+    assert logged == minutes(FRIDAY, FRIDAY_RUN)
+    assert said == ["Cannot sync: radio", "Cannot stop Wi-Fi: radio"] * 7
 
 
 def until(lines, source, start):
@@ -173,7 +200,7 @@ def test_the_wifi_clock_on_the_emulator():
 def test_the_wifi_clock_shows_each_second_once_and_syncs_only_while_connected(interpreter):
     """Each sleep ends a millisecond early, and a sync has the clock stand still."""
     code = f"""
-        exec({WIFI_CLOCK.replace("min_year=2026", "every=20")!r}, {{"print": watch}})
+        exec({WIFI_CLOCK.replace("4 * 3600", "20")!r}, {{"print": watch}})
         show((said, sent_while_down, len(server.asked_at)))
     """
     world = "\n".join([WORLD, script("logger_board"), script("event_loop")])
@@ -182,3 +209,18 @@ def test_the_wifi_clock_shows_each_second_once_and_syncs_only_while_connected(in
     assert {after - before for before, after in pairwise(shown)} == {timedelta(seconds=1)}
     assert (len(shown), sent_while_down) == (200, []) and asked >= 4
     assert said.count("Waiting for Wi-Fi") == 3
+
+
+@on_unix
+def test_the_wifi_clock_asks_every_four_hours(interpreter):
+    code = f"""
+        example = {{}}
+        exec({WIFI_CLOCK.replace("asyncio.run(main())", "")!r}, example)
+        wlan.active(True)
+        wlan.connect("name", "password")
+        Task(example["clock"]).run_for(13 * HOUR)
+        show(server.asked_at)
+    """
+    world = "\n".join([WORLD, script("logger_board"), script("event_loop")])
+    (asked,) = printed(interpreter, code, world)
+    assert [(after - before) // 60_000 for before, after in pairwise(asked)] == [240] * 3
