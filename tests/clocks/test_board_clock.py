@@ -126,8 +126,11 @@ def test_a_driver_that_takes_another_order_keeps_its_time_and_is_blamed(host):
 
 def test_a_time_that_cannot_be_put_back_is_said_to_be_wrong(host):
     backwards = "OtherOrder((2026, 12, 24, 4, 13, 55, 30, 0), (0, 1, 2, 3, 6, 5, 4))"
+    # This one takes its own tuple as another time, and refuses the other order.
+    strict = "OtherOrder((2026, 12, 24, 4, 13, 55, 20, 0), (0, 1, 2, 3, 6, 5, 4), checks=True)"
     garbled = "OtherOrder((2026, 12, 24, 4, 45, 55, 30, 0))"
     cases = [
+        (f"write_and_look({strict}, {LATER})[0]", OTHER_ORDER % "now wrong"),
         (f"write_and_look({backwards}, {LATER})[0]", OTHER_ORDER % "now wrong"),
         # A time that was no time must not become one that reads believe.
         (f"write_and_read({garbled}, {LATER})", ("ValueError", "ClockError")),

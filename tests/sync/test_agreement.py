@@ -371,7 +371,7 @@ def test_a_source_that_jumps_and_then_stops_is_given_up_after_a_minute(host):
     code = """
         class Stuck:
             def read(self):
-                return (2026, 12, 21 if world.ms() < 500 else 22, 0, 0, 0)
+                return (2026, 12, 21, 10, 0 if world.ms() < 500 else 5, 0)
         show((failure(SyncedClock(Stuck()).sync), world.ms() // 1000))
     """
     assert printed(host, code) == [("ClockError: the source stands still", 62)]

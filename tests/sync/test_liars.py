@@ -101,6 +101,16 @@ def test_a_clock_that_is_made_for_each_sync_pays_nothing(run):
     assert run(code) == [(None, "a", None, 0)] * 5
 
 
+def test_so_it_leaves_a_first_host_that_lies_only_when_the_order_changes(run):
+    code = """
+        misled_by("a")
+        for hosts in ("abc", "abc", "bca", "abc"):
+            world.sleep_ms(7 * DAY)
+            show(try_sync(SyncedClock(NtpClock(*hosts), chip))[3])
+    """
+    assert run(code) == [3600, 3600, 0, 0]
+
+
 @pytest.mark.parametrize("liar", "abc")
 def test_a_clock_that_syncs_weekly_is_right_again_at_its_next_sync(liar, run):
     """Its crystal is 20 seconds a week out, and its RTC stops in each sleep."""
@@ -152,6 +162,24 @@ def test_two_that_agree_beat_the_known_time_and_otherwise_it_wins(run):
             show((failed, asked, error.startswith("nothing agrees"), off))
     """
     assert run(code) == [(None, "abc", True, seconds) for seconds in (3600, 0, 3600, 0)]
+
+
+def test_of_two_that_agree_only_with_the_known_time_the_first_wins(run):
+    code = """
+        clock = new_clock()
+        world.sleep_ms(DAY)
+        serve(a=8000, b=-8000, c=HOUR)
+        show(try_sync(clock)[3])
+    """
+    assert run(code) == [8]
+
+
+def test_a_host_that_agrees_with_the_known_time_keeps_its_address(run):
+    code = """
+        network.pools["pool"] = "ab"
+        show([asked for _, asked, _, _ in hourly(SyncedClock(NtpClock("pool"), chip), 3)])
+    """
+    assert run(code) == [["a"] * 3]
 
 
 def test_the_silent_hosts_are_asked_again_before_a_lone_one_confirms_itself(run):
