@@ -152,7 +152,7 @@ class _Vote:
             self._servers._doubt(server)
 
     def ask_round(self, tried: list[object], one_will_do: bool) -> "_Steps[None]":
-        """Ask each server that is not in `tried`, until the rest could change nothing."""
+        """Ask those not in `tried` until two agree. If one will do, it must agree with us."""
         while self._shared_time() is None:
             try:
                 reading = yield from self._servers._reading(tried)

@@ -26,7 +26,7 @@ if False:  # For type checkers; the compiler drops it.
 _LONGEST_HOST = const(254)  # With its last dot.
 _SPACING_MS = const(2000)  # Between requests to one host.
 _CONFIRM_MS = const(4500)  # Before we have it repeat an answer. NIST refuses that within 4 s.
-_REPEAT_WAITS_MS = const((4500, 9000, 18_000))  # Other servers need longer, so the wait grows.
+_REPEAT_WAITS_MS = const((_CONFIRM_MS, 9000, 18_000))  # Some need longer, so the wait grows.
 _LEAST_EVERY_MS = const(15_000)  # Between the syncs of a SyncedClock: RFC 4330, section 10.
 _ADDRESS_MS = const(86_400_000)  # Until a name is looked up again, as that section also asks.
 _FIRST_PAUSE_MS = const(64_000)  # After a kiss-o'-death. It doubles with each one in a row.
