@@ -56,11 +56,15 @@ def radio_off() -> None:
 
 
 def sync_clock() -> None:
+    from random import randrange
+
     from leap_ntp import NtpClock
     from leap_sync import SyncedClock
 
     join_wifi()
-    SyncedClock(NtpClock(*HOSTS), clock, min_year=MIN_YEAR).sync()
+    first = randrange(len(HOSTS))  # If one were always asked first, it could stay wrong for ever.
+    hosts = HOSTS[first:] + HOSTS[:first]
+    SyncedClock(NtpClock(*hosts), clock, min_year=MIN_YEAR).sync()
 
 
 def set_up() -> None:

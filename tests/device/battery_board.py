@@ -105,7 +105,7 @@ class Board:
     source = turns = None  # The program, and its loop if it has one.
 
     def __init__(self, rp2):
-        self.rp2, self.chance = rp2, Chance(7)
+        self.rp2, self.chance, self.dice = rp2, Chance(7), Chance(8)
         self.files, self.runs, self.radio, self.said, self.boots = {}, [], [], [], []
         self.outages, self.cuts, self.presses = [], [], []  # Each is its start and end, in ms.
         self.posts, self.clock_errors, self.failures = [], [], []
@@ -281,6 +281,7 @@ class Board:
             "esp32": Module(
                 WAKEUP_ALL_LOW="low", wake_on_gpio=self.wake_on, wake_on_ext0=self.wake_on
             ),
+            "random": Module(randrange=self.dice.below),
             "requests": Module(post=self.post),
         }
         return {name: each for name, each in stand_ins.items() if name not in self.lacks}

@@ -267,3 +267,22 @@ def test_a_planner_that_lives_on_reports_a_chip_that_stops_later(live):
     (board,) = live(code, "pico")
     assert len(errors(board)) == len(board.boots) - 2 >= 3
     assert all("the clock stands still" in line for line in errors(board))
+
+
+@on_each_board
+@pytest.mark.parametrize("liar", "abc")
+def test_a_liar_that_was_once_believed_is_outvoted_at_a_later_sync(live, kind, liar):
+    code = f"""
+        board.lights = False
+        serve({liar}=600_000)
+        for name, each in network.hosts.items():
+            each.up = name == {liar!r}
+        live(60)
+        for each in network.hosts.values():
+            each.up = True
+        live({30 * DAY})
+        note()
+    """
+    (board,) = live(code, kind, "0 7 * * *", DRIFT_PPM=5)
+    (first, at_first), (last, at_last) = board.runs[0], board.runs[-1]
+    assert first - at_first > 590 and abs(last - at_last) <= 3
