@@ -48,7 +48,7 @@ test: $(TEST_TOOLS)
 	@$(PYTEST)
 
 test-board: $(TEST_TOOLS)
-	@$(BIN)/pytest --quiet --board='$(PORT)'
+	@$(RUN) firmware $@
 
 clean:
 	rm -rf build

@@ -1,81 +1,76 @@
-"""What the Makefile's targets do. Their settings arrive as environment variables."""
+"""The command line. make calls it too, and gives its settings as environment variables."""
 
+import argparse
+import io
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 
-from . import boards, build, emulator, flash, install, package, pico2, sources, zones
-from .device import Device
-from .steps import ROOT, Failure, program
+from . import advice, commands
+from .steps import ROOT, program
 
-BOARD = os.environ.get("BOARD") or "RPI_PICO"
-VARIANT = os.environ.get("BOARD_VARIANT", "")
-PORT = os.environ.get("PORT", "")
-
-
-def _firmware() -> Path:
-    board = boards.find(BOARD, VARIANT)
-    return build.firmware(board, sources.prepare(board))
-
-
-@contextmanager
-def _device() -> Iterator[Device]:
-    """The board at PORT as it is, or else our firmware on the emulator."""
-    if PORT:
-        device = Device(PORT)
-        with device.lending() as description:
-            print(f"On {PORT}: {description}", flush=True)
-            yield device
-    elif boards.find(BOARD).name not in (emulator.BOARD, pico2.BOARD) or VARIANT:
-        raise Failure(
-            f"only {emulator.BOARD} and {pico2.BOARD} are emulated, with no BOARD_VARIANT. "
-            f"Attach the {BOARD} and give its PORT="
-        )
-    elif BOARD == pico2.BOARD:
-        pico2.install()
-        with pico2.boot(_firmware()) as device:
-            print("On the emulated RP2350:", flush=True)
-            yield device
-    else:
-        with emulator.boot(_firmware()) as device:
-            print("On the emulated RP2040:", flush=True)
-            yield device
+_ONLY_BOARD = "the board's port, such as COM3 or /dev/ttyACM0; by default, the only board on USB"
+_OR_EMULATOR = "the board's port, such as COM3 or /dev/ttyACM0; by default, an emulated Pico"
+_EPILOG = """\
+firmware, flash and zones need Linux, macOS or WSL. So do run and repl with no --port.
+A port is named like COM3 or /dev/ttyACM0. With one board on USB, install, test-board and
+flash find it. make's other settings, such as BOARD, are environment variables here: see
+docs/boards.md.
+"""
+# Each command's function, what it does, and the help for its --port if it has one.
+_COMMANDS = {
+    "install": (commands.install, "install compiled modules on a board", _ONLY_BOARD),
+    "dist": (commands.dist, "build a mip package in build/dist", None),
+    "test-board": (commands.test_board, "run the device checks on a board", _ONLY_BOARD),
+    "rule": (commands.rule, "print the POSIX rule of a time zone", None),
+    "run": (commands.run, "run an example on a board or an emulator", _OR_EMULATOR),
+    "repl": (commands.repl, "open the REPL of the same; Ctrl-] leaves it", _OR_EMULATOR),
+    "firmware": (commands.firmware, "build MicroPython with leap frozen in", None),
+    "flash": (commands.flash, "build it and flash a board", _ONLY_BOARD),
+    "zones": (commands.zones, "regenerate the tables in leap_zones", None),
+}
 
 
-def main(target: str) -> None:
-    match target:
-        case "firmware":
-            print(_firmware().relative_to(ROOT))
-        case "run":
-            with _device() as device, device.keeping_time():
-                print(device.run((ROOT / "examples/unix_time.py").read_text()), end="")
-        case "repl":
-            with _device() as device:
-                sys.exit(device.repl())
-        case "flash":
-            erase = os.environ.get("ERASE", "")
-            if erase not in ("", "0", "1"):
-                raise Failure(f"ERASE must be 0 or 1, not {erase!r}")
-            flash.flash(boards.find(BOARD, VARIANT), PORT, erase == "1")
-        case "install":
-            install.install(PORT)
-        case "dist":
-            print(package.dist().relative_to(ROOT))
-        case "zones":
-            for path, text in zones.generated().items():
-                path.write_text(text)
-                print(path.relative_to(ROOT))
-        case "rule":
-            name = os.environ.get("ZONE", "")
-            print(zones.rule(name), flush=True)
-            if warning := zones.warning(name):
-                print(warning, file=sys.stderr)
-        case _:
-            raise Failure(f"unknown target {target!r}")
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m firmware",
+        usage="%(prog)s COMMAND [options]",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    subparsers = parser.add_subparsers(prog=parser.prog, metavar="COMMAND", required=True)
+    listing = ["commands:"]
+    for name, (function, summary, port_help) in _COMMANDS.items():
+        subparser = subparsers.add_parser(name, description=summary)
+        subparser.set_defaults(function=function)
+        usage = name
+        if port_help:
+            subparser.add_argument("--port", help=port_help)
+            usage += " [--port PORT]"
+        if name == "rule":
+            zone = os.environ.get("ZONE", "")
+            subparser.add_argument("zone", nargs="?", default=zone, help="such as Europe/Berlin")
+            usage += " ZONE"
+        listing.append(f"  {usage:26}{summary}")
+    parser.description = "\n".join(listing)
+    subparsers.help = "one of the above"
+    return parser
+
+
+def main() -> None:
+    settings = vars(_parser().parse_args())
+    function = settings.pop("function")
+    if "port" in settings:
+        if settings["port"] is None and "PORT" in os.environ:  # make always sets it, if to "".
+            settings["port"] = os.environ["PORT"]
+        else:
+            settings["port"] = settings["port"] or ""
+            advice.port_option = "--port "
+    sys.path.insert(0, str(ROOT / "lib"))  # Ahead of any leap that pip has installed.
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A pipe on Windows lacks most characters.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    function(**settings)
 
 
 if __name__ == "__main__":
     with program():
-        main(sys.argv[1])
+        main()

@@ -4,7 +4,9 @@ import ast
 import os
 import posixpath
 import re
+import signal
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -15,8 +17,8 @@ from pathlib import Path
 
 from serial.tools import list_ports
 
-from . import package
-from .steps import Failure, tool
+from . import advice, package, tools
+from .steps import Failure
 
 GREETING_LIMIT = 20  # Seconds for a board to answer at all,
 WORK_LIMIT = 180  # and to finish a job.
@@ -101,32 +103,46 @@ def choose_port(port: str) -> str:
     if port.startswith("id:"):
         found = [each for each in found if each.serial_number == port.removeprefix("id:")]
     if not found:
-        raise NoAnswer("no board found on USB. Plug one in, or name its port with PORT=")
+        raise NoAnswer(
+            f"no board found on USB. Plug one in, or name its port with {advice.port()}"
+        )
     if len(found) > 1:
-        choices = "".join(f"\n  PORT={each.device}  ({each.description})" for each in found)
-        raise Failure(f"several boards found. Choose one:{choices}")
+        choices = [f"  {advice.port(each.device)}  ({each.description})" for each in found]
+        raise Failure("\n".join(["several boards found. Choose one:", *choices]))
     return found[0].device
+
+
+def _listed_name(port: str) -> str:
+    """Return a port's name as pyserial lists it."""
+    if sys.platform == "win32":
+        return port.upper().removeprefix("\\\\.\\")  # com12 and \\.\COM12 are COM12.
+    return os.path.realpath(port)
 
 
 def boot_time(port: str) -> int:
     """Return the seconds to wait once a port is open: that resets many ESP32 boards."""
     picos = [each.device for each in list_ports.comports() if each.vid == RASPBERRY_PI_USB]
-    path = os.path.realpath(port)
-    return 0 if path in picos or path.startswith("/dev/pts/") else 2
+    name = _listed_name(port)
+    return 0 if name in picos or name.startswith("/dev/pts/") else 2
 
 
 class Device:
     def __init__(self, port: str) -> None:
         self.port = port
         self._settle = boot_time(port)
-        self._connect = [str(tool("mpremote")), "connect", port, "sleep", str(self._settle)]
+        if sys.platform != "win32" and os.path.exists(port):
+            port = os.path.abspath(port)  # mpremote may run in another folder.
+        self._connect = [*tools.command("mpremote"), "connect", port, "sleep", str(self._settle)]
         self._lent: list[str] = []
 
-    def mpremote(self, *commands: str | Path, limit: float = WORK_LIMIT) -> str:
+    def mpremote(
+        self, *commands: str | Path, limit: float = WORK_LIMIT, cwd: Path | None = None
+    ) -> str:
         """Run mpremote commands over one connection, and return their output."""
         try:
             result = subprocess.run(
                 [*self._connect, *commands],
+                cwd=cwd,
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 encoding="utf-8",
@@ -148,11 +164,18 @@ class Device:
 
     def run(self, *scripts: str, limit: float = WORK_LIMIT) -> str:
         """After a soft reset, run the scripts in one namespace. Return what they print."""
-        commands = [word for script in scripts for word in ("exec", script)]
-        output = self.mpremote(*self._lent, *commands, limit=limit)
+        commands = []
+        # As files, since a command line on Windows holds only 32,767 characters.
+        with tempfile.TemporaryDirectory() as folder:
+            for number, script in enumerate(scripts):
+                Path(folder, str(number)).write_bytes(script.encode())
+                commands += ["run", str(number)]
+            output = self.mpremote(*self._lent, *commands, limit=limit, cwd=Path(folder))
         return output.split("\n", 1)[1] if self._lent else output  # mount prints a line.
 
     def repl(self) -> int:
+        if sys.platform == "win32":  # There, a Ctrl-C that is meant for the board reaches us too.
+            signal.signal(signal.SIGINT, lambda *_: None)
         return subprocess.call([*self._connect, *self._lent, "repl"])
 
     def greet(self) -> None:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO
 
 from .device import Device
-from .steps import ROOT, Failure, tool
+from .steps import ROOT, Failure
 
 BOARD = "RPI_PICO"
 BOOT_LIMIT = 60  # Seconds
@@ -88,7 +88,7 @@ class Process:
 def start(image: Path, model: str, env: Mapping[str, str] | None = None) -> Process:
     """`model` names the emulator's description of the board, as module:attribute."""
     options: list[str | Path] = ["--image", image.resolve(True), "--board-spec", model, "--pty"]
-    return Process([tool("python"), "-m", "rp2040py", "micropython", *options], env=env)
+    return Process([sys.executable, "-m", "rp2040py", "micropython", *options], env=env)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from . import emulator
+from . import advice, emulator
 from .device import Device
 from .steps import BUILD, ROOT, Failure, ask, step, workspace
 
@@ -29,7 +29,7 @@ def has_node() -> bool:
 
 def install() -> None:
     if not has_node():
-        raise Failure(f"{NO_NODE}. Install them, or attach the board and give its PORT=")
+        raise Failure(f"{NO_NODE}. Install them, or attach the board and give its {advice.port()}")
     with workspace(MODULES.parent, str(PACKAGES)):
         done = MODULES.parent / "done"
         if done.exists():

@@ -1,6 +1,5 @@
 """Run other programs as steps: one line of progress each, and their output in a log."""
 
-import fcntl
 import os
 import shlex
 import shutil
@@ -28,10 +27,17 @@ class Spoilt(Failure):
     """One that may have left bad files, so that the build must start afresh."""
 
 
+def interrupt_when_stopped() -> None:
+    """Clean up as after Ctrl-C, on a request to end and on Windows' Ctrl-Break."""
+    for name in ("SIGTERM", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+
+
 @contextmanager
 def program() -> Iterator[None]:
     """Run a program's main code, and end it with a plain message if it fails or is stopped."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as after Ctrl-C.
+    interrupt_when_stopped()
     try:
         yield
     except Failure as failure:
@@ -100,7 +106,7 @@ def require(*programs: str) -> None:
 
 
 def tool(name: str) -> Path:
-    """Return the path of a program in our venv."""
+    """Return the path of a program in make's venv. tools.command() needs no venv."""
     return Path(sys.executable).parent / name
 
 
@@ -110,6 +116,8 @@ def workspace(folder: Path, inputs: str) -> Iterator[None]:
 
     A killed compiler can leave half a file that make would take as up to date.
     """
+    import fcntl  # Windows lacks it, and builds nothing.
+
     stamp = folder / ".inputs"
     folder.parent.mkdir(parents=True, exist_ok=True)
     with (folder.parent / f".{folder.name}.lock").open("w") as lock:

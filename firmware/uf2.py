@@ -1,10 +1,11 @@
 """Package a Pico's image as UF2, without picotool. The numbers are from the SDK's boot/uf2.h."""
 
 import struct
+import sys
 from pathlib import Path
 
 from .boards import Board
-from .steps import Failure, step, tool
+from .steps import Failure, step
 
 FLASH_BASE = 0x10000000
 
@@ -45,7 +46,7 @@ def family(board: Board, source: Path) -> int:
 
 def convert(board: Board, source: Path, binary: Path, image: Path) -> None:
     """Write a UF2 that holds the binary and nothing else."""
-    command: list[str | Path] = [tool("python"), source / "tools/uf2conv.py", "--convert"]
+    command: list[str | Path] = [sys.executable, source / "tools/uf2conv.py", "--convert"]
     command += ["--family", hex(family(board, source)), "--base", hex(FLASH_BASE)]
     step("Converting to UF2", [*command, "--output", image, binary])
 

@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 import tzdata
 
 from leap_tz import _YEAR_END, _YEAR_START, Zone
-from leap_zones import _AREAS
+from leap_zones import _AREAS, TZDATA
 
 from .steps import ROOT, Failure
 
@@ -43,7 +43,7 @@ def _known(name: str) -> str:
     if not known:
         close = difflib.get_close_matches(name.lower(), _BY_LOWER_CASE, 3, 0.5)
         near = " or ".join(_BY_LOWER_CASE[each] for each in close)
-        raise Failure(f"unknown ZONE {name!r}. Try {near or 'Europe/Berlin'}")
+        raise Failure(f"unknown zone {name!r}. Try {near or 'Europe/Berlin'}")
     return known
 
 
@@ -95,10 +95,13 @@ def warning(name: str) -> str:
         return ""
     first, *others = spans
     more = f", and in {len(others)} more up to {others[-1].end:%Y-%m-%d}" if others else ""
-    return (
+    wrong = (
         f"Warning: this rule is wrong in the span from {first.start:%Y-%m-%d} to "
-        f"{first.end:%Y-%m-%d}{more}.\nleap_zones.zone({_known(name)!r}) is right there too."
+        f"{first.end:%Y-%m-%d}{more}."
     )
+    if tzdata.IANA_VERSION != TZDATA:  # Then leap_zones may not know of the span.
+        return wrong
+    return f"{wrong}\nleap_zones.zone({_known(name)!r}) is right there too."
 
 
 def _key(name: str) -> str:

@@ -4,19 +4,23 @@ It runs on CPython, two unix ports and the emulated RP2040, as far as its fixtur
 --board, only device checks run, and only on the attached board. A check that uses the board's own
 clock takes `board`.
 
+The device checks also run on Windows, with no package but mpremote, mpy-cross, pytest and tzdata.
+So a file that has one, and this file, import any other inside the function that needs it. That
+goes for `images` and `picos` too.
+
 `make check` leaves out the tests marked `firmware`. The fixtures that need a build add that mark.
 """
 
+import ast
 import shutil
-import signal
 import sys
 from contextlib import ExitStack
 
 import pytest
 
+from firmware import advice
 from firmware.device import Device, choose_port
-from firmware.steps import BUILD, ROOT, Failure, tool
-from tests.shared import images, picos
+from firmware.steps import BUILD, ROOT, Failure, interrupt_when_stopped, tool
 from tests.shared.targets import Board, Interpreter
 
 TARGETS = {
@@ -25,6 +29,7 @@ TARGETS = {
     "micropython": ["unix", "unix-new", "emulator"],
     "board": ["emulator", "emulator-eager"],  # The second's RTC ticks as soon as it is set.
 }
+ON_A_BOARD = {fixture for fixture, names in TARGETS.items() if "emulator" in names}
 IDLE, EAGER = "tests.shared.picos:IDLE", "tests.shared.picos:EAGER"
 ATTACHED = pytest.StashKey()
 REPORT = pytest.StashKey()
@@ -35,11 +40,27 @@ def pytest_addoption(parser):
     parser.addoption("--board", metavar="PORT", help="test this board; '' for the only one")
 
 
+def _has_device_check(path):
+    return any(
+        isinstance(node, ast.FunctionDef)
+        and node.name.startswith("test_")
+        and ON_A_BOARD & {argument.arg for argument in node.args.args}
+        for node in ast.walk(ast.parse(path.read_bytes()))
+    )
+
+
+def pytest_ignore_collect(collection_path, config):
+    """With --board, do not even import the other tests: they need emulators, or Unix."""
+    if config.getoption("board") is not None and collection_path.match("test_*.py"):
+        return None if _has_device_check(collection_path) else True
+    return None
+
+
 def pytest_generate_tests(metafunc):
     attached = metafunc.config.getoption("board") is not None
     for fixture, names in TARGETS.items():
         if fixture in metafunc.fixturenames:
-            names = ["attached"] if attached and "emulator" in names else names
+            names = ["attached"] if attached and fixture in ON_A_BOARD else names
             metafunc.parametrize(fixture, names, indirect=True)
 
 
@@ -47,10 +68,14 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "firmware: needs the emulator, or MicroPython's sources")
 
 
-def _needs_firmware(item):
+def _targets(item):
     parameters = item.callspec.params if hasattr(item, "callspec") else {}
-    targets = {parameters.get(fixture) for fixture in (*TARGETS, "interpreter")}
-    return targets & {"unix", *TARGETS["board"]} or {"pico", "bare_pico"} & set(item.fixturenames)
+    return {parameters.get(fixture) for fixture in (*TARGETS, "interpreter")}
+
+
+def _needs_firmware(item):
+    takes_a_pico = {"pico", "bare_pico"} & set(item.fixturenames)
+    return takes_a_pico or _targets(item) & {"unix", *TARGETS["board"]}
 
 
 @pytest.hookimpl(tryfirst=True)  # Before -m chooses by the marks.
@@ -60,14 +85,15 @@ def pytest_collection_modifyitems(config, items):
     # The longest tests go first, or one worker would end the run alone.
     items.sort(key=lambda item: item.path.parent.name not in ("install", "manual"))
     if config.getoption("board") is not None:
-        items[:] = [item for item in items if item.name.endswith("[attached]")]
+        items[:] = [item for item in items if "attached" in _targets(item)]
 
 
 def pytest_sessionstart(session):
     config = session.config
     if config.getoption("board") is None:
         return
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Still put the clock back.
+    interrupt_when_stopped()  # Still put the clock back.
+    advice.port_option = "--board="
     try:
         with ExitStack() as stack:
             device = Device(choose_port(config.getoption("board")))
@@ -97,6 +123,8 @@ def pytest_terminal_summary(terminalreporter, config):
 @pytest.fixture
 def pico():
     """A freshly booted emulated Pico, with leap frozen in."""
+    from tests.shared import images, picos
+
     with picos.boot(images.FROZEN) as device:
         yield Board("emulated RP2040", device)
 
@@ -104,6 +132,8 @@ def pico():
 @pytest.fixture
 def eager_pico():
     """The same, with an RTC that ticks as soon as it is set."""
+    from tests.shared import images, picos
+
     with picos.boot(images.FROZEN, EAGER) as device:
         yield Board("emulated RP2040 with an eager RTC", device)
 
@@ -111,6 +141,8 @@ def eager_pico():
 @pytest.fixture
 def bare_pico():
     """A freshly booted emulated Pico, without leap."""
+    from tests.shared import images, picos
+
     with picos.boot(images.BARE) as device:
         yield device
 
@@ -133,6 +165,8 @@ def booted():
 
 
 def _shared_pico(request, name, model):
+    from tests.shared import images, picos
+
     stack, boards = request.getfixturevalue("booted")
     if model not in boards or boards[model].silent or not boards[model].device.resume():
         boards[model] = Board(name, stack.enter_context(picos.boot(images.FROZEN, model)))
@@ -146,6 +180,8 @@ def _target(request):
         case "cpython":
             return Interpreter("CPython", sys.executable)
         case "unix":
+            from tests.shared import images
+
             return Interpreter("unix port", images.UNIX, *heap)
         case "unix-new":
             if not tool("micropython").exists():

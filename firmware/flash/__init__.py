@@ -1,13 +1,12 @@
 """make flash: look, build, check, write, verify. docs/flashing.md gives the rules."""
 
 import os
-import shlex
 from pathlib import Path
 
-from .. import build, sources
+from .. import advice, build, sources
 from ..boards import Board
 from ..device import NoAnswer
-from ..steps import Failure, tool
+from ..steps import Failure
 from . import backups
 from .esp32 import Esp32
 from .files import LEFT_OVER, mounted
@@ -138,8 +137,8 @@ def _verify(flasher: Flasher, source: Path, fresh: bool) -> Survey:
             "If its program sleeps or ignores Ctrl-C, this is to be expected, and a second flash "
             f"will end the same way.\n{_STOP_IT}\nIf it has no such program, reset it."
         )
-        advice = "Reset the board." if fresh else sleeper
-        raise Failure(f"the firmware was sent, but is not verified: {failure}\n{advice}")
+        cure = "Reset the board." if fresh else sleeper
+        raise Failure(f"the firmware was sent, but is not verified: {failure}\n{cure}")
     if hiding:
         print(f"Warning: these files hide frozen modules, so remove them: {', '.join(hiding)}")
     # Older firmware lists modules under their names with a "u".
@@ -154,12 +153,12 @@ def _waiting_files(flasher: Flasher) -> list[str]:
     connect = ["connect", flasher.link.port] if flasher.link.port else []
     lines = []
     for backup in backups.pending(flasher.link.identity):
-        by_hand = [str(tool("mpremote")), *connect, "cp", "-r", f"{backup}{os.sep}.", ":/"]
+        by_hand = [*connect, "cp", "-r", f"{backup}{os.sep}.", ":/"]
         lines += [
             f"The files of board {backup.parent.name} are in {backup}.",
             "`make flash` without ERASE=1 puts them back. Or copy them yourself, and then delete "
             f"{backups.marker(backup).name} beside that folder:",
-            f"  {shlex.join(by_hand)}",
+            advice.command("mpremote", *by_hand),
         ]
     return lines
 
@@ -171,8 +170,8 @@ def _aftermath(flasher: Flasher, writing: Plan | None, silent: bool) -> list[str
     """
     waiting = _waiting_files(flasher)
     if not writing:
-        advice = [flasher.rescue] if flasher.erase else [flasher.rescue, _STOP_IT]
-        return [*(advice if silent else []), "This run changed nothing on the board.", *waiting]
+        cures = [flasher.rescue] if flasher.erase else [flasher.rescue, _STOP_IT]
+        return [*(cures if silent else []), "This run changed nothing on the board.", *waiting]
     lines = [f"To try again, run the same command. {flasher.rescue}"]
     if flasher.erase:
         lines.append("As ERASE=1 asked, the board's files may be gone.")

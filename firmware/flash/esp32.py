@@ -6,8 +6,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from .. import tools
 from ..device import NoAnswer, choose_port
-from ..steps import Failure, ask, step, tool
+from ..steps import Failure, ask, step
 from . import partitions
 from .filesystem import BLOCK, SUPERBLOCKS, Filesystem, recognise
 from .flasher import Flasher, Plan, warn
@@ -31,7 +32,7 @@ class Esp32(Flasher):
 
     def _esptool(self, *words: str, title: str = "", again: bool = True) -> str:
         """Return what it prints, or with a title run it as a step."""
-        command = [str(tool("esptool")), "--chip", self._chip, "--port", self.link.find()]
+        command = [*tools.command("esptool"), "--chip", self._chip, "--port", self.link.find()]
         own_usb = self.link.made_by(ESPRESSIF_USB)
         if own_usb and self.erase and not self.survey and not title:
             command += ["--after", "no-reset"]  # Its program might sleep, and take the port away.

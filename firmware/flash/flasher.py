@@ -46,12 +46,16 @@ class Flasher(ABC):
     unchecked: str  # What becomes of the files of a board on which no MicroPython answers.
     needs_prompt = False  # Whether only its REPL can start the bootloader.
     formats = False  # Whether its firmware formats a filesystem that it can't mount.
-    rescue: str  # How to reach a board that does not start.
 
     def __init__(self, board: Board, erase: bool) -> None:
         self.board = board
         self.erase = erase
         self.link = Link("")
+
+    @property
+    @abstractmethod
+    def rescue(self) -> str:
+        """How to reach a board that does not start."""
 
     @abstractmethod
     def look(self, port: str) -> None:

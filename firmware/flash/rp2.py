@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from .. import uf2
+from .. import advice, uf2
 from ..device import NoAnswer, choose_port
 from ..steps import Failure, ask, step
 from .filesystem import SUPERBLOCKS, Filesystem
@@ -91,10 +91,14 @@ class Rp2(Flasher):
         "the same BOARD, but the new firmware formats what it can't mount. If in doubt, stop now, "
         "and plug it in without BOOTSEL."
     )
-    rescue = "If the board does not answer, hold BOOTSEL as you plug it in, and leave out PORT=."
     formats = needs_prompt = True
     _chip = ""
     _drive: Path | None = None
+
+    @property
+    def rescue(self) -> str:
+        bootsel = "If the board does not answer, hold BOOTSEL as you plug it in"
+        return f"{bootsel}, and leave out {advice.port()}."
 
     def look(self, port: str) -> None:
         waiting = {} if port else _drives()  # Boards that were plugged in with BOOTSEL held.
@@ -113,10 +117,10 @@ class Rp2(Flasher):
             return self._greet()
         except NoAnswer as failure:
             install = "" if shutil.which("picotool") else "install picotool, or "
-            advice = f"If it is in BOOTSEL mode, {install}{_MOUNT_IT}"
+            cure = f"If it is in BOOTSEL mode, {install}{_MOUNT_IT}"
             if self.link.port:
-                advice = f"Close any program that has the port. Check BOARD={self.board.name}"
-            raise NoAnswer(f"{failure}\n{advice}.")
+                cure = f"Close any program that has the port. Check BOARD={self.board.name}"
+            raise NoAnswer(f"{failure}\n{cure}.")
 
     def check_board(self, source: Path) -> None:
         """Another board's firmware for the same chip would run, but without this one's drivers."""

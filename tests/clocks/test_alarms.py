@@ -12,7 +12,6 @@ import pytest
 import leap_rtc
 from tests.device.clocks import Bus, SharedBus
 from tests.device.models import MODELS
-from tests.shared import images, picos
 from tests.shared.chips import CHIPS, INT_PIN, with_flag
 from tests.shared.targets import Raises, script
 
@@ -401,6 +400,8 @@ print(seen + [pin(), chip.alarm_fired(), len(falls)])
 
 @pytest.mark.firmware
 def test_the_pin_interrupts_the_emulated_pico_through_machine_i2c():
+    from tests.shared import images, picos
+
     with picos.boot(images.FROZEN, "tests.shared.chips:PICO_WITH_DS3231") as device:
         seen = ast.literal_eval(device.run(WAKING))
     due = tup(datetime(2028, 1, 1))

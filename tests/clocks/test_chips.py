@@ -13,7 +13,6 @@ import leap_rtc
 from firmware.steps import ROOT
 from tests.device.clocks import Bus, SharedBus
 from tests.device.models import MODELS
-from tests.shared import images, picos
 from tests.shared.chips import CHIPS, bcd, with_flag
 from tests.shared.oracle import day_number, full, time_tuple
 from tests.shared.targets import Raises, script
@@ -297,6 +296,8 @@ def test_adafruits_driver_reads_what_we_write_and_we_read_what_it_writes(name):
 
 @pytest.mark.firmware
 def test_the_example_through_machine_i2c_on_the_emulator():
+    from tests.shared import images, picos
+
     example = (ROOT / "examples/restore_clock.py").read_text()
     with picos.boot(images.FROZEN, "tests.shared.chips:PICO_WITH_DS3231") as device:
         flat, good, absent = device.run(

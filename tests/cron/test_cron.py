@@ -6,7 +6,6 @@ import random
 from datetime import datetime, timedelta, timezone
 
 import pytest
-from cronsim import CronSim, CronSimError
 
 from firmware.zones import reference
 from tests.shared.oracle import full
@@ -54,6 +53,8 @@ def random_time(rng, first_year, years):
 
 def by_cronsim(text, when, name=None, method="next"):
     """Return the call, and what cronsim gives for it."""
+    from cronsim import CronSim, CronSimError
+
     call = f"Cron({text!r}).{method}({utc(when)[:6]}{f', zone({name!r})' if name else ''})"
     back = method == "previous"
     start = (when + SECOND * back).astimezone(reference(name) if name else timezone.utc)
@@ -89,6 +90,8 @@ def test_random_schedules_in_zones_agree_with_cronsim(method, host):
 
 @both_ways
 def test_a_run_is_its_own_previous_but_not_its_own_next(method, host):
+    from cronsim import CronSim
+
     cases = []
     texts = ["* * * * *", "59 23 * * *", "0 0 1 1 *", "0,59 0,23 31 * fri", "0 0 29 2 *"]
     for text in [*texts, "* * * * * *", "0,59 0,59 0,23 * * *", "59 59 23 31 12 *"]:
@@ -161,6 +164,8 @@ def changes(zone, year):
 
 def daemon(text, clock):
     """Yield each run, from (UTC, wall clock) for every minute, as cron(8) describes."""
+    from cronsim import CronSim
+
     fields = CronSim(text, datetime(2000, 1, 1))
     fixed_time = not any(field.startswith("*") for field in text.split()[-5:-3])
 

@@ -109,7 +109,8 @@ def hurry(monkeypatch):
     """Spare the tests the tools' pauses, and the start of a new Python for each esptool."""
     clock = Clock()
 
-    def ask(_, *words):
+    def ask(*command):
+        words = command[command.index("esptool") + 1 :]
         with redirect_stdout(io.StringIO()) as printed:
             try:
                 esptool.main(list(words))

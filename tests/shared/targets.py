@@ -13,7 +13,7 @@ from firmware.steps import ROOT
 
 def script(name):
     """Return the source of a file in tests/device."""
-    return (ROOT / "tests/device" / f"{name}.py").read_text()
+    return (ROOT / "tests/device" / f"{name}.py").read_text(encoding="utf-8")
 
 
 class Raises:
