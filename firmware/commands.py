@@ -91,9 +91,12 @@ def test_board(port: str) -> None:
 
     from .device import choose_port
 
-    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"  # This Python may have anyone's plugins.
+    # Load the top conftest.py alone. The others need emulators, and a plugin may be anyone's.
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    plugins = ["--noconftest", "-p", "tests.conftest"]
+    board = f"--board={choose_port(port)}"
     os.chdir(ROOT)
-    sys.exit(pytest.main(["--quiet", f"--board={choose_port(port)}"]))
+    sys.exit(pytest.main(["--quiet", *plugins, board]))
 
 
 def rule(zone: str) -> None:

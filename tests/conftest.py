@@ -6,7 +6,7 @@ clock takes `board`.
 
 The device checks also run on Windows, with no package but mpremote, mpy-cross, pytest and tzdata.
 So a file that has one, and this file, import any other inside the function that needs it. That
-goes for `images` and `picos` too.
+goes for `images` and `picos` too. A device check takes no fixture from a folder's own conftest.py.
 
 `make check` leaves out the tests marked `firmware`. The fixtures that need a build add that mark.
 """
@@ -41,9 +41,10 @@ def pytest_addoption(parser):
 
 
 def _has_device_check(path):
+    """Return whether a test in the file, or a fixture, takes one that can be a board."""
     return any(
         isinstance(node, ast.FunctionDef)
-        and node.name.startswith("test_")
+        and (node.name.startswith("test_") or node.decorator_list)
         and ON_A_BOARD & {argument.arg for argument in node.args.args}
         for node in ast.walk(ast.parse(path.read_bytes()))
     )
