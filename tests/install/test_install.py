@@ -10,7 +10,6 @@ import leap
 from firmware import package, pico2
 from firmware.steps import ROOT, tool
 from tests.shared import images, picos
-from tests.shared.esp32 import Esp32, image, table
 from tests.shared.make import git, make, run
 from tests.shared.manual import PAGES, blocks, promised
 
@@ -28,15 +27,6 @@ def test_one_version_and_one_list_of_modules():
     assert package.PACKAGE["version"] == leap.__version__ != "0.1.0"
     assert package.MODULES == sorted(ROOT.glob("lib/*leap*.py"))
     assert [name for name, _ in package.PACKAGE["urls"]] == [m.name for m in package.MODULES]
-
-
-@pytest.fixture
-def quick_board(tmp_path, monkeypatch):
-    """The simulated ESP32. It takes files in seconds, where the emulated Pico needs minutes."""
-    board = Esp32(tmp_path, monkeypatch)
-    board.install(image(table(), (1, 25), []))
-    yield board
-    board.close()
 
 
 def mip_install(board, index, cwd):

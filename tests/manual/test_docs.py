@@ -11,6 +11,7 @@ import pytest
 
 from firmware.package import MODULES
 from firmware.steps import ROOT
+from firmware.tools import TZDATA
 from leap_rtc import ClockError
 from tests.shared import lwip
 from tests.shared.make import run
@@ -21,9 +22,17 @@ from tests.shared.targets import script
 # test_first_project.py types the first, with its resets. tests/wake pastes in the second.
 TYPED = ["first-project.md", "battery-recipes.md"]
 ONE_TEST = 'build/venv/bin/pytest "tests/core/test_leap.py::test_seconds[cpython]"'
+CHECKS = "test_the_device_checks_give_makes_report"
 
 # The test that runs each shell command. Those for manifests are in test_firmware.py.
 COMMANDS = {
+    "pip install mpremote mpy-cross": "test_install_finds_the_only_board",
+    "python -m firmware install": "test_install_finds_the_only_board",
+    f"pip install mpremote mpy-cross pytest tzdata=={TZDATA}": CHECKS,
+    "python -m firmware test-board": CHECKS,
+    "python -m firmware dist": "test_dist_needs_only_mpy_cross_and_gives_what_mpy_cross_does",
+    "pip install tzdata": "test_rule_needs_only_tzdata",
+    "python -m firmware rule Europe/Berlin": "test_rule_needs_only_tzdata",
     "make run": "test_make_run_on_the_emulator",
     "make install": "test_make_install_says_when_a_frozen_copy_hides_the_new_one",
     "make rule ZONE=Europe/Berlin": "test_make_rule",
