@@ -165,8 +165,9 @@ class Device:
     def run(self, *scripts: str, limit: float = WORK_LIMIT) -> str:
         """After a soft reset, run the scripts in one namespace. Return what they print."""
         commands = []
-        # As files, since a command line on Windows holds only 32,767 characters.
-        with tempfile.TemporaryDirectory() as folder:
+        # As files, since a command line on Windows holds only 32,767 characters. Windows
+        # also can't remove the folder while an mpremote that we have killed is still in it.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             for number, script in enumerate(scripts):
                 Path(folder, str(number)).write_bytes(script.encode())
                 commands += ["run", str(number)]

@@ -56,7 +56,7 @@ def _warnings(device: Device, description: Description) -> list[str]:
 def install(port: str) -> None:
     device = Device(choose_port(port))
     device.greet()
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # As in Device.run.
         index = package.dist(Path(folder) / "dist")
         # mip refuses a path that has a backslash, and cuts one at an @.
         device.mpremote("mip", "install", f"./{index.name}", cwd=index.parent)
