@@ -402,7 +402,7 @@ print(seen + [pin(), chip.alarm_fired(), len(falls)])
 def test_the_pin_interrupts_the_emulated_pico_through_machine_i2c():
     from tests.shared import images, picos
 
-    with picos.boot(images.FROZEN, "tests.shared.chips:PICO_WITH_DS3231") as device:
+    with picos.boot(images.FROZEN, "tests.shared.picos:PICO_WITH_DS3231") as device:
         seen = ast.literal_eval(device.run(WAKING))
     due = tup(datetime(2028, 1, 1))
     assert seen == [due, 1, False, 20, due, 0, True, 1, False, 1]

@@ -299,7 +299,7 @@ def test_the_example_through_machine_i2c_on_the_emulator():
     from tests.shared import images, picos
 
     example = (ROOT / "examples/restore_clock.py").read_text()
-    with picos.boot(images.FROZEN, "tests.shared.chips:PICO_WITH_DS3231") as device:
+    with picos.boot(images.FROZEN, "tests.shared.picos:PICO_WITH_DS3231") as device:
         flat, good, absent = device.run(
             example,
             f"DS3231(i2c).write({NEW})",

@@ -1,10 +1,8 @@
 """The RTC chips as their datasheets and Linux's drivers describe them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from tests.device.models import MODELS
-
-from .picos import IDLE
 
 
 def bcd(value):
@@ -131,6 +129,3 @@ class EmulatedDS3231:
     def read(self, ack):
         self.pointer += 1
         self.i2c.complete_read(self.latched[self.pointer - 1])
-
-
-PICO_WITH_DS3231 = replace(IDLE, extras=(*IDLE.extras, EmulatedDS3231))

@@ -1,7 +1,11 @@
 """Expected values from CPython's datetime, carried to any year by the 400-year period."""
 
+import platform
+import sys
 from datetime import date, datetime, timedelta
 
+# On Windows, libc_ver() would open and search python.exe.
+HAS_GLIBC = sys.platform == "linux" and platform.libc_ver()[0] == "glibc"
 PERIOD = (date(2400, 1, 1) - date(2000, 1, 1)).days
 YEAR_0 = 366  # Days before datetime's first year.
 EPOCHS = {

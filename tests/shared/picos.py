@@ -17,6 +17,7 @@ from firmware import emulator
 from firmware.device import Device
 from firmware.pico import QUIET
 
+from .chips import EmulatedDS3231
 from .rtc_habit import TicksAtOnce
 
 FOLDER = "LEAP_TEST_SCRIPTS"  # An environment variable.
@@ -45,6 +46,7 @@ class IdleUsb:
 PLAIN = replace(QUIET, extras=(*QUIET.extras, Scripts))
 IDLE = replace(PLAIN, extras=(*PLAIN.extras, IdleUsb))
 EAGER = replace(IDLE, extras=(*IDLE.extras, TicksAtOnce))
+PICO_WITH_DS3231 = replace(IDLE, extras=(*IDLE.extras, EmulatedDS3231))
 
 
 class Pico(Device):

@@ -2,7 +2,6 @@
 
 import ctypes
 import locale
-import platform
 import random
 import re
 from datetime import datetime, timezone
@@ -10,7 +9,7 @@ from datetime import datetime, timezone
 import pytest
 
 from tests.shared.mutations import mutated
-from tests.shared.oracle import full
+from tests.shared.oracle import HAS_GLIBC, full
 from tests.shared.targets import script
 
 from .moments import SETUP, parts, random_time
@@ -29,7 +28,7 @@ class Tm(ctypes.Structure):
 @pytest.fixture(scope="module")
 def glibc():
     """Its strftime, called directly: CPython's handles some directives by itself."""
-    if platform.libc_ver()[0] != "glibc":
+    if not HAS_GLIBC:
         pytest.skip("this host's C library is not glibc")
     assert locale.setlocale(locale.LC_TIME) == "C"
     libc = ctypes.CDLL("libc.so.6")
@@ -45,6 +44,12 @@ def glibc():
     return strftime
 
 
+def cpython_strftime(moment, format):
+    """Windows' takes no letter outside its code page, and no %y before 1900."""
+    format = re.sub("%.", lambda code: f"{moment:%Y}"[-2:] if code[0] == "%y" else code[0], format)
+    return re.sub("[ -~]+", lambda ascii_run: moment.strftime(ascii_run[0]), format)
+
+
 def test_strftime(target):
     rng = random.Random(10)
     cases = []
@@ -54,9 +59,8 @@ def test_strftime(target):
         codes = list("aAbBdeFGHIjmMpSTuUVwWyY%" + "z" * (offset is not None))
         rng.shuffle(codes)
         format = "".join(rng.choice(["", "", " ", "F", "-"]) + "%" + code for code in codes) + "."
-        cases.append(
-            (f"strftime({format!r}, {(*t[:6], 0, 0)}, {offset})", moment.strftime(format))
-        )
+        call = f"strftime({format!r}, {(*t[:6], 0, 0)}, {offset})"
+        cases.append((call, cpython_strftime(moment, format)))
     cases += [
         ("strftime('%Y %G %y %F', (5, 6, 7, 0, 0, 0))", "0005 0005 05 0005-06-07"),
         ("strftime('%Y', (-44, 3, 15, 0, 0, 0))", "-0044"),
@@ -103,7 +107,7 @@ def cpython_strptime(text, format):
 
 def random_formatted(rng):
     format, moment = rng.choice(FORMATS), random_time(rng, 1001)
-    text = moment.replace(tzinfo=moment.tzinfo or timezone.utc).strftime(format)
+    text = cpython_strftime(moment.replace(tzinfo=moment.tzinfo or timezone.utc), format)
     if "%z" not in format and "%d%m" not in format:
         if rng.random() < 0.5 and "%y" not in format:
             text = re.sub(r"(?<!\d)0+(?=\d)", "", text)

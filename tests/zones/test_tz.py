@@ -3,7 +3,6 @@
 import calendar
 import functools
 import io
-import platform
 import random
 import struct
 import sys
@@ -17,7 +16,7 @@ from firmware import zones
 from leap_tz import Zone
 from tests.shared.mutations import mutated
 from tests.shared.not_times import not_time_cases
-from tests.shared.oracle import full
+from tests.shared.oracle import HAS_GLIBC, full
 from tests.shared.targets import Raises
 
 from .instants import BERLIN, changes, new_year, utc
@@ -128,7 +127,7 @@ def generated_rule(rng):
     )
 
 
-@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc is trusted for Jn and n")
+@pytest.mark.skipif(not HAS_GLIBC, reason="only glibc is trusted for Jn and n")
 def test_generated_rules_against_libc(host, monkeypatch):
     rng = random.Random(6)
     cases = []
