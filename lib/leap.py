@@ -335,4 +335,5 @@ def _not_time(name: str, t: object) -> Exception:
         return _wrong_type(name, "a time tuple", t)
     if 6 <= len(t) <= 9:
         return _bad_clock(*t[_HOUR:_WEEKDAY])
-    return ValueError("%s has length %s, not 6 to 9" % (name, len(t)))
+    advice = ": for a date's midnight, use tuple(date) + (0, 0, 0)" if len(t) == 3 else ""
+    return ValueError("%s has length %s, not 6 to 9%s" % (name, len(t), advice))

@@ -1,11 +1,12 @@
 """Every argument of leap.py, given the wrong things that people pass."""
 
+import calendar
 import inspect
 import re
 
 import leap
 from tests.shared.not_times import TEXT, T, not_time_cases
-from tests.shared.oracle import day_number
+from tests.shared.oracle import day_number, full, rtc_tuple
 from tests.shared.targets import Raises
 
 SETUP = "import leap, leap_text; from leap import *"
@@ -49,6 +50,38 @@ def test_each_tuple_argument_is_named_with_what_it_got(target):
     for given, got in [("None", "None"), ("1709210096", "int"), (repr(TEXT), TEXT)]:
         cases.append((f"from_rtc({given})", Raises(TypeError, "rtc_tuple", got)))
     assert target.check(cases, SETUP) == 33
+
+
+def test_a_date_in_place_of_a_time_gets_advice_that_works(host):
+    advice = "tuple(date) + (0, 0, 0)"
+    midnight = full(2024, 2, 29)
+    calls = {
+        "leap_text.strftime('%%F', %s)": "2024-02-29",
+        "leap_text.format_iso(%s)": "2024-02-29T00:00:00",
+        "to_seconds(%s, UNIX)": calendar.timegm(midnight),
+        "add_seconds(%s, 0)": midnight,
+        "to_rtc(%s)": rtc_tuple(midnight),
+        "Zone('+01').to_local(%s)": full(2024, 2, 29, 1),
+        "Zone('+01').to_utc(%s)": full(2024, 2, 28, 23),
+        "Zone('+01').offset(%s)": 3600,
+        "Zone('GMT').abbreviation(%s)": "GMT",
+        "Zone('+01').next_change(%s)": None,
+        "Cron('@daily').next(%s)": full(2024, 3, 1),
+        "Cron('@daily').previous(%s)": midnight,
+    }
+    cases = []
+    for call, result in calls.items():
+        for date in (f"from_days({day_number(2024, 2, 29)})", "[2024, 2, 29]"):
+            cases.append((call % date, Raises(ValueError, "has length 3", advice)))
+            cases.append((call % advice.replace("date", date), result))
+    setup = SETUP + "; from leap_tz import Zone; from leap_cron import Cron"
+    assert host.check(cases, setup) == 48
+
+
+def test_only_three_items_are_taken_for_a_date(host):
+    calls = [f"to_rtc({T[:size]})" for size in range(6)]
+    advised = ["(0, 0, 0)" in line for line in host.outcomes(calls, SETUP)]
+    assert advised == [size == 3 for size in range(6)]
 
 
 def test_a_long_value_is_cut_short(host):
