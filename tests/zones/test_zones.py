@@ -1,6 +1,7 @@
 """leap_zones, and the tooling that writes its table."""
 
 import functools
+import re
 from datetime import datetime, timezone
 
 import tzdata
@@ -9,6 +10,7 @@ import leap_zones
 from firmware import zones
 from leap_tz import Zone
 from tests.shared.make import make
+from tests.shared.manual import PAGES
 from tests.shared.oracle import full
 from tests.shared.targets import Raises
 
@@ -166,3 +168,18 @@ def test_make_rule_warns_where_the_rule_is_not_enough():
     noon = (2026, 12, 21, 12, 0, 0)
     assert Zone(rule).to_local(noon) == full(2026, 12, 21, 7)
     assert eval(advice.split()[0]).to_local(noon) == full(2026, 12, 21, 8)
+
+
+def test_the_spellings_that_the_docs_give_for_a_reversed_sign(host):
+    rows = re.findall("^" + r"\| `(\S+)` " * 5 + r"\|$", PAGES["time-zones.md"].read_text(), re.M)
+    cases = []
+    for mistake, gives, name, *spellings in rows:
+        wrong = datetime.strptime(gives, "%z").utcoffset()
+        for when in TIMES:
+            right = when.astimezone(zones.reference(name)).utcoffset()
+            assert wrong == -right
+            offsets = {mistake: wrong} | dict.fromkeys([name, *spellings], right)
+            for setting, offset in offsets.items():
+                call = f"zone({setting!r}).offset({when.timetuple()[:6]})"
+                cases.append((call, int(offset.total_seconds())))
+    assert host.check(cases, SETUP) == 4 * 4 * len(TIMES)
