@@ -12,7 +12,7 @@ from operator import xor
 from firmware.zones import reference
 from tests.shared.manual import PAGES, RECIPES
 from tests.shared.oracle import full
-from tests.shared.targets import Interpreter, Raises
+from tests.shared.targets import Interpreter, Raises, script
 
 PAGE = PAGES["recipes.md"].read_text()
 SETUP = "\n".join(["import leap, leap_text", *RECIPES])
@@ -133,6 +133,129 @@ def test_modem_replies_in_each_form_are_right_or_refused_if_cut_short(host):
             expected = fields(utc) if size >= whole else Raises(ValueError)
             cases.append((f"from_cclk({reply[:size]}, gives_utc={gives_utc})", expected))
     assert host.check(cases, SETUP) == 1172
+
+
+def test_the_offset_includes_summer_time_in_each_makers_form(host):
+    forms = [
+        '+CCLK: "%y/%m/%d,%T{offset}"',
+        '+CCLK: "%y/%m/%d,%T{offset},{summer}"',
+        '+QLTS: "%Y/%m/%d,%T{offset},{summer}"',
+        '+QLTS: "%y/%m/%d,%T{offset}",{summer}',
+        "+QLTS: %Y/%m/%d,%T{offset},{summer}",
+        '%%CCLK: "%y/%m/%d,%T{offset}",{summer}',
+        '#CCLK: "%y/%m/%d,%T{offset},{summer}"',
+        "#CCLK: %y/%m/%d,%T{offset},{summer}",
+        "%y/%m/%d,%T{offset},{summer}",  # Some drivers take off the prefix and the quotes.
+    ]
+    changes = [  # Each zone's two in 2027, in UTC.
+        ("Europe/Berlin", datetime(2027, 3, 28, 1), datetime(2027, 10, 31, 1)),
+        ("Antarctica/Troll", datetime(2027, 3, 28, 1), datetime(2027, 10, 31, 1)),
+        ("America/St_Johns", datetime(2027, 3, 14, 5, 30), datetime(2027, 11, 7, 4, 30)),
+    ]
+    cases, flags = [], set()
+    for name, *instants in changes:
+        for change, seconds, form in product(instants, (-1, 0), forms):
+            utc = change.replace(tzinfo=timezone.utc) + timedelta(seconds=seconds)
+            local = utc.astimezone(reference(name))
+            offset = f"{local.utcoffset() // timedelta(minutes=15):+03}"
+            summer = local.dst() // timedelta(hours=1)
+            flags.add(summer)
+            for shown, end in product((utc, local), ("", "\r\n\r\nOK\r\n")):
+                line = shown.strftime(form.format(offset=offset, summer=summer)) + end
+                cases.append((f"from_cclk({line!r}, gives_utc={shown is utc})", fields(utc)))
+    assert flags == {0, 1, 2} and host.check(cases, SETUP) == 3 * 4 * 9 * 4
+
+
+def test_a_reply_with_a_summer_flag_is_right_or_refused_if_cut_short(host):
+    cases = []
+    for quote, offset in product(('"', ""), ("+08", "+8")):
+        start = f"AT+QLTS=2\r\r\n+QLTS: {quote}2027/07/03,14:30:45{offset}"
+        reply = f"{start},1{quote}\r\n\r\nOK\r\n"
+        whole = len(start) + (len(',1"') if quote else len(offset) < 3)
+        for size in range(len(reply) + 1):
+            expected = full(2027, 7, 3, 12, 30, 45) if size >= whole else Raises(ValueError)
+            cases.append((f"from_cclk({reply[:size]!r}, gives_utc=False)", expected))
+    assert host.check(cases, SETUP) == 210
+
+
+def test_the_modem_replies_in_the_pages_table_are_one_time(host):
+    rows = re.findall(r"\| (UTC|Local|Either) \| `(.+)` \|$", PAGE, re.M)
+    utc = full(2027, 7, 3, 12, 30, 45)
+    cases = [(f"from_cclk({reply!r}, gives_utc={kind == 'UTC'})", utc) for kind, reply in rows]
+    assert host.check(cases, SETUP) == 5
+
+
+def test_a_modems_other_replies_are_refused_in_plain_words(host):
+    cases = [
+        (f"from_cclk({line!r}, gives_utc={gives_utc})", Raises(ValueError, "from the network yet"))
+        for line, gives_utc in product(['+QLTS: ""\r\n\r\nOK\r\n', '+CCLK: ""'], (False, True))
+    ]
+    for offset in ("GMT+8", "GMT-5", "+", "+,1", ",1", "+05:30", "+0_4", "+04.0", "+57,1"):
+        call = f"""from_cclk('+CCLK: "27/07/03,14:30:45{offset}"', gives_utc=False)"""
+        cases.append((call, Raises(ValueError, "no offset in quarter hours")))
+    assert host.check(cases, SETUP) == 13
+
+
+def test_an_offset_in_whole_hours_is_never_read_as_quarters(host):
+    cases = []
+    for moment, hours in product(moments(8, 50), ("-5", "+10")):
+        for form in ("%Y/%m/%d,%T", "%Y/%-m/%-d,%-H:%-M:%-S"):  # Some leave out the zeros.
+            call = f"from_cclk('+CCLK: {moment:{form}}GMT{hours}', gives_utc=%s)"
+            cases.append((call % True, fields(moment)))
+            cases.append((call % False, Raises(ValueError, "no offset in quarter hours")))
+    assert host.check(cases, SETUP) == 400
+
+
+def handed_over(text):
+    """Return the source of each form in which a driver may give the text."""
+    data = text.encode()
+    buffers = [repr(data), f"bytearray({data})", f"memoryview({data})"]
+    return [repr(text), *buffers, f"bytearray({data}) + bytes(20)"]
+
+
+def test_every_recipe_takes_text_in_every_form(host):
+    moment = datetime(2027, 2, 3, 13, 30, 45)
+    utc, cut = fields(moment), Raises(ValueError, "not a whole")
+    missed = f"missed_a_run(Cron('@daily'), %s, {utc}, None)"
+    cases = [
+        (call % given, expected)
+        for call, text, expected in [
+            ("from_cclk(%s, gives_utc=False)", '+CCLK: "27/02/03,14:30:45+04"', utc),
+            ("from_cclk(%s, gives_utc=False)", "+CCLK: 27/02/03,14:30:45+04", utc),
+            ("from_cclk(%s, gives_utc=False)", "+CCLK: 27/02/03,14:30:45+0", cut),
+            ("from_rmc(%s)", sentence(moment).decode(), utc),
+            ("from_rmc(%s)", sentence(moment).decode().replace("N,", "\xd1,"), cut),
+            ("from_http(%s)", " Wed, 03 Feb 2027 13:30:45 GMT\r\n", utc),
+            ("from_http(%s)", "Wednesday, 03-Feb-27 13:30:45 GMT", utc),
+            ("from_http(%s)", moment.ctime(), utc),
+            ("recent(leap_text.parse_utc(%s))", "2027-02-03T14:30:45+01:00", utc),
+            (missed, "2027-02-03T00:00:01Z\n", False),
+        ]
+        for given in handed_over(text)
+    ]
+    for call in ("from_cclk(%s, gives_utc=False)", "from_rmc(%s)", "from_http(%s)"):
+        cases.append((call % None, Raises(ValueError)))
+        cases.append((call % 29, Raises(TypeError)))  # What readinto returns.
+    assert host.check(cases, SETUP + "\nfrom leap_cron import Cron") == 10 * 5 + 6
+
+
+def test_the_gps_source_takes_lines_in_every_form(host):
+    setup = """
+class Uart:
+    def __init__(self, *lines):
+        self.lines = list(lines)
+    def any(self):
+        return 0
+    def readline(self):
+        return self.lines.pop(0)
+"""
+    other, rmc = (sentence(NOT_BEFORE, kind).decode() for kind in ("GNGGA", "GNRMC"))
+    cases = [
+        (f"Gps(Uart(None, {', '.join(lines)})).read()", fields(NOT_BEFORE))
+        for lines in zip(*map(handed_over, [other, rmc[:30], rmc[30:]]))
+    ]
+    world = "\n".join([script("simulated_time"), "time = world", SETUP, setup])
+    assert host.check(cases, world) == 5
 
 
 def test_nmea_checksum_in_lower_case_and_a_timeout(host):
