@@ -48,7 +48,7 @@ def time_tables(device, with_datetime):
 
 def size_tables(modules, flash, frozen, from_file):
     def cells(cost):
-        return [f"{cost[0]:,}", f"{cost[1] / 1000:.1f}"] if cost else ["not measured"] * 2
+        return [f"{cost[0]:,}", f"{cost[1] / 1000:.1f}"] if cost else [figures.UNKNOWN] * 2
 
     head = ["Module", figures.MPY, "Flash, frozen", figures.FROZEN, "ms, frozen"]
     head += [figures.FILE, "ms, file"]
@@ -58,7 +58,7 @@ def size_tables(modules, flash, frozen, from_file):
             [
                 f"`{module.stem}`",
                 f"{measure.mpy_size(module):,}",
-                f"{flash[module.stem]:,}" if flash else "not measured",
+                f"{flash[module.stem]:,}" if flash else figures.UNKNOWN,
                 *cells(frozen.get(module.stem)),
                 *cells(from_file[module.stem]),
             ]

@@ -17,6 +17,7 @@ from .measure import least_heap, mpy_size
 
 PAGE, README = ROOT / "docs/performance.md", ROOT / "README.md"
 MPY, FROZEN, FILE, TIME = "`.mpy` bytes", "RAM, frozen", "RAM, file", "µs"
+UNKNOWN = "not measured"
 
 # The README's calls, each with the firmware's C function for the same job.
 HEADLINES = {
@@ -37,7 +38,7 @@ def sizes():
     rows = []
     for module in MODULES:
         title = f"`{module.stem}`"
-        row = old.get(title, dict.fromkeys(head, "not measured")) | {MPY: f"{mpy_size(module):,}"}
+        row = old.get(title, dict.fromkeys(head, UNKNOWN)) | {MPY: f"{mpy_size(module):,}"}
         rows.append([title, *row.values()])
     return {"modules": pages.table(["Module", *head], rows)}
 
@@ -55,6 +56,11 @@ def heaps():
     return {"heap": pages.table(["KB of heap to import", "From `.py`", "From `.mpy`"], rows)}
 
 
+def _total(cells):
+    cells = list(cells)
+    return UNKNOWN if UNKNOWN in cells else f"{sum(int(c.replace(',', '')) for c in cells):,}"
+
+
 def headlines():
     """Return the README's tables, from the performance page."""
     calls, rival = pages.figures(PAGE, "calls"), pages.figures(PAGE, "datetime calls")
@@ -64,8 +70,16 @@ def headlines():
         times.append(
             [title, calls[title][TIME], theirs, f"{in_c} {calls[in_c][TIME]}" if in_c else ""]
         )
-    modules = pages.figures(PAGE, "modules") | pages.figures(PAGE, "datetime module")
-    weights = [[title, row[MPY], row[FROZEN], row[FILE]] for title, row in modules.items()]
+    modules = pages.figures(PAGE, "modules")
+    groups = {
+        "`leap`": [modules["`leap`"]],
+        "All of leap's modules": modules.values(),
+        "`datetime`": pages.figures(PAGE, "datetime module").values(),
+    }
+    weights = [
+        [title, *(_total(row[column] for row in rows) for column in (MPY, FROZEN, FILE))]
+        for title, rows in groups.items()
+    ]
     return {
         "headline calls": pages.table(["µs a call", "leap", "`datetime`", "C functions"], times),
         "headline modules": pages.table(["Module", MPY, FROZEN, FILE], weights),
