@@ -17,22 +17,22 @@ if False:  # For type checkers; the compiler drops it.
     from leap_wake import _State
 
 _MILLION = const(1_000_000)
-_HOUR = const(3600)
-_DAY = const(24 * _HOUR)
+_SECONDS_IN_HOUR = const(3600)
+_SECONDS_IN_DAY = const(86400)
 
 _TIME_TO_BOOT = const(3)  # This much of the tolerance is not for drift.
 _LATE_WAKE = const(20)  # A wake that is no later than this is the one that we planned.
-_SPARE_LEAD = const(_HOUR)  # For a clock that is worse than its drift_ppm.
-_LONGEST_LEAD = const(7 * _DAY)
+_SPARE_LEAD = const(_SECONDS_IN_HOUR)  # For a clock that is worse than its drift_ppm.
+_LONGEST_LEAD = const(7 * _SECONDS_IN_DAY)
 
-_ROUTINE_SYNC = const(7 * _DAY)  # So long after the last, however good the clock is.
-_LONG_OVERDUE = const(_DAY)  # If a routine sync is later than this, the clock may have jumped.
+_ROUTINE_SYNC = const(7 * _SECONDS_IN_DAY)  # So long after the last, however good the clock is.
+_LONG_OVERDUE = const(_SECONDS_IN_DAY)  # If it is later than this, the clock may have jumped.
 _LEAST_TIME_TO_SYNC = const(20)
-_MOST_TIME_TO_SYNC = const(_HOUR)
+_MOST_TIME_TO_SYNC = const(_SECONDS_IN_HOUR)
 _TIME_TO_FAIL = const(120)  # Even a quick link may take this long to fail.
 
 _FIRST_PAUSE = const(60)
-_LONGEST_PAUSE = const(4 * _HOUR)
+_LONGEST_PAUSE = const(4 * _SECONDS_IN_HOUR)
 _SHORTEST_SLEEP = const(3)  # A count that has gone up by less may only have counted a boot.
 
 

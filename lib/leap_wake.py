@@ -31,14 +31,14 @@ if False:  # For type checkers; the compiler drops it.
     _Job = Callable[[tuple[int, ...]], object]
 
 _YEAR = const(0)  # Its place in a time tuple.
-_DAY = const(86400)
+_SECONDS_IN_DAY = const(86400)
 
-_LONGEST_TOLERANCE = const(7 * _DAY)
-_LONGEST_SLEEP = const(_DAY)
+_LONGEST_TOLERANCE = const(7 * _SECONDS_IN_DAY)
+_LONGEST_SLEEP = const(_SECONDS_IN_DAY)
 _SLEEP_AFTER_FAULT = const(15 * 60)
 
-_STILL_MS = const(2500)  # A clock that shows one time for so long has stopped.
-_POLL_MS = const(100)
+_STOPPED_MS = const(2500)  # A clock that shows one time for so long has stopped.
+_LOOK_EVERY_MS = const(100)
 
 _ENOENT = const(2)
 _ENODEV = const(19)  # No disk is mounted there.
@@ -136,14 +136,14 @@ class _Clock:
     def stands_still(self, state: _State, now: int) -> bool:
         # Watching takes time, so we do it only if an earlier wake had cause to doubt this time.
         if now == state.doubted:
-            for _ in range(_STILL_MS // _POLL_MS):
-                _sleep_ms(_POLL_MS)
+            for _ in range(_STOPPED_MS // _LOOK_EVERY_MS):
+                _sleep_ms(_LOOK_EVERY_MS)
                 if self.now() != now:
                     return False
             return True
         if now != self._shown:
             self._shown, self._shown_ticks = now, _ticks_ms()
-        if now == state.last_sync or _since(self._shown_ticks) > _STILL_MS:
+        if now == state.last_sync or _since(self._shown_ticks) > _STOPPED_MS:
             state.doubted = now
             state.save()
         return False
