@@ -195,3 +195,68 @@ def test_a_healthy_clock_may_be_asked_many_times_a_second(said):
         show(waited)
     """
     assert said(code) == [800]  # Once, for the rest of the second in which it synced.
+
+
+def test_a_disk_that_is_not_mounted_is_a_missing_folder(said):
+    code = """
+        def unmounted(*_):
+            raise OSError(19, "ENODEV")
+        leap_wake.open = unmounted
+        new(state_file="/sd/state.json").wake(runs.append)
+    """
+    error = "OSError: cannot save /sd/state.json: its folder is missing. Make that first"
+    assert said(code) == [error]
+
+
+def test_a_run_that_could_not_be_saved_is_made_up_by_the_same_planner(said):
+    code = """
+        def full(name, mode="r"):
+            if mode == "w":
+                raise OSError(28, "ENOSPC")
+            return open(name, mode)
+        planner = new()
+        planner.wake(runs.append)
+        for minute, leap_wake.open in [(0, full), (5, open)]:
+            clock.t = (2027, 1, 1, 7, minute, 0)
+            planner.wake(runs.append)
+            show(runs)
+    """
+    error = "OSError: cannot save battery.json (errno 28). Is the disk full?"
+    assert said(code) == [error, [], [full(2027, 1, 1, 7)]]
+
+
+def test_a_quick_failure_does_not_forget_that_the_link_is_slow(said, tmp_path):
+    code = """
+        new(sync=lambda: (world.sleep_ms(120_000), sync())).sync()
+        try:
+            new(sync=lambda: [][0]).sync()
+        except IndexError:
+            show("failed")
+    """
+    assert said(code) == ["failed"]
+    assert json.loads((tmp_path / "battery.json").read_text())["took"] == 120
+
+
+def test_a_last_run_in_the_future_is_not_taken_for_a_new_schedule(said):
+    code = """
+        for t in [(2031, 1, 1, 6, 0), (2031, 1, 1, 7, 0), (2027, 1, 1, 6, 0), (2027, 1, 1, 7, 0)]:
+            clock.t = t + (0,)
+            new(sync=int).wake(runs.append)
+        show(runs)
+    """
+    assert said(code) == [[full(2031, 1, 1, 7), full(2027, 1, 1, 7)]]
+
+
+def test_an_rp2_with_no_time_counts_its_pause_by_the_ticks(said):
+    """Its own clock stops in a sleep, so by that each early wake would start a sync."""
+    code = """
+        class sys:
+            platform = "rp2"
+        leap_wake.sys, leap_wake._report, tries = sys, repr, []
+        planner = new(sync=lambda: tries.append(world.ms() // 1000))
+        for _ in range(50):
+            world.sleep_ms(10_000)
+            planner.wake(runs.append)
+        show(tries)
+    """
+    assert said(code) == [[10, 70, 190, 420]]
