@@ -67,7 +67,7 @@ def cases(seed, count):
             starts = [1 if chance.random() < 0.2 else start for start in starts[:1]] + starts[1:]
             return [(start, start + chance.randint(1, longest)) for start in starts]
 
-        yield Case(
+        case = Case(
             kind,
             schedule,
             chance.choice([SPRING, AUTUMN]) + timedelta(seconds=chance.randrange(17 * HOUR // 2)),
@@ -79,6 +79,9 @@ def cases(seed, count):
             spans(chance.choice([1, seconds // 20])),  # A reset, or a power cut.
             seconds,
         )
+        # Late faults must still leave some healthy runs to check.
+        case.seconds = max(seconds, int(case.healthy_from()) + case.tolerance + 300)
+        yield case
 
 
 def _late_retries(case, board):
