@@ -298,6 +298,7 @@ class Board:
     def boot(self, program):
         """Run it until it has slept. Note which of the network's modules it imported."""
         imported, stand_ins, radio = [], self.modules(), len(self.radio)
+        is_starting = self.turns is None
 
         def watched(name, *rest):
             imported.append(name)
@@ -308,7 +309,7 @@ class Board:
             setattr(leap_wake, name, stand_ins[name])
         builtins.__import__ = watched
         try:
-            if self.turns is None:
+            if is_starting:
                 self.start(program)
             next(self.turns)
         except Reset:
@@ -319,8 +320,11 @@ class Board:
         finally:
             builtins.__import__ = real_import
         online = [name for name in imported if name in ("leap_ntp", "leap_sync")]
-        needs_them = self.lacks or self.uart or "synced" in self.names  # The Pico's, once.
-        assert not online or len(self.radio) > radio or needs_them
+        if is_starting and "set_board_clock" in self.names:
+            online = []  # battery_pico.py keeps one SyncedClock, which it makes as it starts.
+        elif self.uart:
+            online = [name for name in online if name != "leap_sync"]  # GPS needs no radio.
+        assert not online or len(self.radio) > radio or self.lacks
         self.boots.append(world.ms() // 1000)
 
     def live(self, source, ms):
