@@ -95,11 +95,14 @@ def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path)
 
 
 @pytest.mark.parametrize("commit", RELEASES[len(FIRST_RELEASES) :])
-def test_todays_leap_sync_without_its_private_module_says_what_to_do(commit, host, tmp_path):
-    setup = mix(tmp_path / "mixed", release(commit, tmp_path), ROOT / "lib/leap_sync.py")
+@pytest.mark.parametrize(
+    ("name", "private"), [("leap_sync", "_leap_vote"), ("leap_wake", "_leap_plan")]
+)
+def test_a_module_without_its_private_one_says_what_to_do(name, private, commit, host, tmp_path):
+    setup = mix(tmp_path / "mixed", release(commit, tmp_path), ROOT / f"lib/{name}.py")
     setup += f"sys.path[:] = [each for each in sys.path if each != {str(ROOT / 'lib')!r}]"
-    error = Raises(ImportError, "_leap_vote", "install all of leap's files")
-    host.check([("__import__('leap_sync')", error)], setup)
+    error = Raises(ImportError, private, "install all of leap's files")
+    host.check([(f"__import__({name!r})", error)], setup)
 
 
 @pytest.mark.parametrize("commit", [V0_4, V0_6])
