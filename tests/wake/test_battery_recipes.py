@@ -97,14 +97,7 @@ def test_an_hourly_post_needs_one_join_a_run(live, percent, start):
 
 @on_each_board
 def test_a_post_that_fails_or_is_cut_off_still_sleeps_and_is_never_repeated(live, kind):
-    code = """
-        for steps in range(60):
-            restart().steps_left = steps
-            board.outages = [hours(1, 1.5)]
-            live(7 * 3600)
-            assert board.steps_left < 0
-            note()
-    """
+    code = cut_at_each_step(60, 7 * HOUR, "board.outages = [hours(1, 1.5)]")
     boards = live(code, kind, edit=posting, DRIFT_PPM=10_000)
     assert len(boards) == 60
     for board in boards:

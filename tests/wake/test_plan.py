@@ -1,4 +1,4 @@
-"""The planning's answers, each worked out by hand from docs/wake.md."""
+"""The planning's answers, each worked out from docs/wake.md."""
 
 from types import SimpleNamespace
 
