@@ -23,6 +23,9 @@ if False:  # For type checkers; the compiler drops it.
     from _leap_typed import _Text
     from leap_clock import _Reading, _Steps
 
+    # The server of a reading, as a SyncedClock knows it. A host's address may change meanwhile.
+    _Origin = tuple["_Server", _Address]
+
 _LONGEST_HOST = const(254)  # With its last dot.
 _SPACING_MS = const(2000)  # Between requests to one host.
 _CONFIRM_MS = const(4500)  # Before we have it repeat an answer. NIST refuses that within 4 s.
@@ -155,7 +158,7 @@ class _Server:
         self.address: _Address | None = None
         self._family = self._looked_up = 0
         self._replace = False  # The address failed or was doubted, so look for another.
-        self.heard_at: _Address | None = None  # The address that last gave us the time.
+        self._has_answered = False
         self.lost_route = False  # It has answered before, but our last request found no route.
         self._asked = _ticks_ms() - _SPACING_MS
         self._spacing_ms = _SPACING_MS
@@ -231,7 +234,7 @@ class _Server:
         error = (_number(reply, _ROOT_DISPERSION, _SPAN_SIZE) + delay // 2) // _SPAN_SECOND
         if error >= _WORST_SERVER:
             raise self._refusal("it may be %s s out" % error)
-        self.heard_at, self._replace, self._pause_ms = address, False, 0
+        self._has_answered, self._replace, self._pause_ms = True, False, 0
 
     def ask(
         self, address: "_Address", timeout_ms: int, waits_ms: "Sequence[int]"
@@ -256,7 +259,7 @@ class _Server:
             except OSError as error:
                 # A link that works may have no route for IPv6, whose addresses have colons.
                 no_route = error.errno == errno.EHOSTUNREACH and ":" not in str(address)
-                self.lost_route = no_route and self.heard_at is not None
+                self.lost_route = no_route and self._has_answered
                 self._replace = self._replace and not no_route
                 cause = "the network may be down" if sock else "no socket is free"
                 failure = OSError(error.errno, "cannot send to %s: %s" % (self._host, cause))
@@ -269,7 +272,7 @@ class _Server:
                 if not held_up or tries_made == len(waits_ms):
                     if _since(self._looked_up) > _ADDRESS_MS:  # Now we know that the link is up.
                         yield from self._look_up()
-                    return _on_arrival(reply, round_trip), sent + round_trip, address
+                    return _on_arrival(reply, round_trip), sent + round_trip, (self, address)
                 self._spacing_ms = _CONFIRM_MS
             failure = OSError(errno.ETIMEDOUT, "no reply from " + self._host)
         raise failure  # type: ignore[misc]
@@ -306,9 +309,10 @@ class NtpClock:
             try:
                 yield from server.prepare(link_up)
                 # Two names may have one address, which must not count as two servers.
-                if (address := server.address) and address not in tried:
+                address = server.address
+                if address and not any((each, address) in tried for each in self._servers):
                     reading = yield from server.ask(address, self._timeout_ms, self._waits_ms)
-                    tried.append(address)
+                    tried.append((server, address))
                     return reading
             except ClockError as error:
                 refusal = error
@@ -317,13 +321,14 @@ class NtpClock:
                 link_up = link_up and not server.lost_route
         raise refusal or silence
 
-    def _repeat(self, address: "_Address") -> "_Steps[_Reading]":
-        server = next(each for each in self._servers if each.heard_at == address)
+    def _repeat(self, origin: "_Origin") -> "_Steps[_Reading]":
+        server, address = origin
         server.address = address  # We may have tried another of its name since.
         waits_ms = _REPEAT_WAITS_MS + self._waits_ms[len(_REPEAT_WAITS_MS) :]
         return server.ask(address, self._timeout_ms, waits_ms)
 
-    def _doubt(self, address: object) -> None:
+    def _doubt(self, origin: "_Origin") -> None:
+        _, address = origin
         for server in self._servers:
             if server.address == address:
                 server.doubt()
@@ -349,7 +354,7 @@ class NtpClock:
         refusal = None
         while True:
             try:
-                ms, ticks, address = yield from self._reading(tried)
+                ms, ticks, origin = yield from self._reading(tried)
             except OSError as error:
                 raise refusal or error
             try:
@@ -357,4 +362,4 @@ class NtpClock:
                 return ms, ticks
             except ClockError as error:
                 refusal = error
-                self._doubt(address)
+                self._doubt(origin)  # type: ignore[arg-type]
