@@ -66,6 +66,10 @@ def test_the_benchmark_measures_a_frozen_import(pico):
     assert heap_bytes > 0 and microseconds > 0
 
 
+def test_the_frozen_tables_stay_in_flash(pico):
+    assert 0 < measure.import_cost(pico.device, "leap_zones", ".frozen")[0] < 300
+
+
 def test_the_benchmark_runs_every_public_function(pico):
     with measure.copied(pico.device, [TEXTBOOK]):
         costs = measure.call_costs(

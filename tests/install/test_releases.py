@@ -3,7 +3,7 @@
 import inspect
 import re
 import shutil
-from itertools import permutations
+from itertools import permutations, product
 
 import pytest
 
@@ -14,12 +14,12 @@ from tests.shared import images
 from tests.shared.make import make
 from tests.shared.modules import PUBLIC
 from tests.shared.oracle import full
-from tests.shared.releases import V0_4, V0_6, V0_9, release
+from tests.shared.releases import V0_4, V0_6, V0_9, V0_12, release
 from tests.shared.simulation import WORLD, printed
 from tests.shared.targets import Raises
 
 FIRST_RELEASES = ["6828edd", "99dfb28"]  # Both are 0.1.0, and have no version to show.
-RELEASES = [*FIRST_RELEASES, V0_4, V0_6, V0_9]
+RELEASES = [*FIRST_RELEASES, V0_4, V0_6, V0_9, V0_12]
 ADDED = [name for name in PUBLIC if name != "leap"]
 NOON = (2026, 7, 1, 12, 0, 0)
 
@@ -72,9 +72,10 @@ def mix(folder, most, module):
 
 @pytest.mark.parametrize("commit", RELEASES[len(FIRST_RELEASES) :])
 def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path):
-    """The two mixes that are refused have tests of their own, below."""
+    """The mixes that are refused have tests of their own, below."""
     old, today = release(commit, tmp_path), ROOT / "lib"
-    refused = [today / "leap_sync.py"] + ([] if commit == V0_9 else [old / "leap_ntp.py"])
+    refused = [] if commit == V0_12 else [today / "leap_sync.py", today / "leap_wake.py"]
+    refused += [old / "leap_ntp.py"] if commit in (V0_4, V0_6) else []
     code = """
         import leap_cron, leap_text, leap_zones
         chip = chip_of("PCF8563")
@@ -84,17 +85,38 @@ def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path)
         run = leap_text.format_iso(leap_cron.Cron("@daily").next(noon, berlin))
         show((clock.error, abs(off_ms(clock)) + abs(error_ms(chip)) < 20, run))
     """
+    planning = f"""
+        import leap_wake
+        file, runs = {str(tmp_path / "mixed/battery.json")!r}, []
+        planner = leap_wake.Planner(
+            leap_cron.Cron("@hourly"), berlin, clock, clock.sync, drift_ppm=0, state_file=file
+        )
+        world.sleep_ms(planner.wake(runs.append))
+        planner.wake(runs.append)
+        show(runs)
+    """
     count = 0
     for most, other in permutations([old, today]):
         for module in (other / each.name for each in old.glob("*leap*.py")):
             if module not in refused:
                 world = mix(tmp_path / "mixed", most, module) + WORLD
-                assert printed(host, code, world) == [(None, True, "2026-07-01T22:00:00")], module
+                program, expected = code, [(None, True, "2026-07-01T22:00:00")]
+                if (most / "leap_wake.py").exists():
+                    program, expected = code + planning, [*expected, [full(2026, 12, 21, 11)]]
+                assert printed(host, program, world) == expected, module
                 count += 1
-    assert count == (23 if commit == V0_9 else 20)
+    assert count == {V0_4: 20, V0_6: 20, V0_9: 22, V0_12: 28}[commit]
 
 
-@pytest.mark.parametrize("commit", RELEASES[len(FIRST_RELEASES) :])
+@pytest.mark.parametrize("ci, outcome", [("", pytest.skip), ("1", pytest.fail)])
+def test_a_missing_release_is_skipped_but_not_in_ci(ci, outcome, monkeypatch, tmp_path):
+    monkeypatch.setenv("CI", ci)
+    with pytest.raises((pytest.skip.Exception, pytest.fail.Exception), match="history") as raised:
+        release("0" * 40, tmp_path)
+    assert raised.type is outcome.Exception
+
+
+@pytest.mark.parametrize("commit", [V0_4, V0_6, V0_9])
 @pytest.mark.parametrize(
     ("name", "private"), [("leap_sync", "_leap_vote"), ("leap_wake", "_leap_plan")]
 )
@@ -117,7 +139,8 @@ def test_an_ntp_clock_too_old_to_vote_says_what_to_do(commit, host, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("commit", "name"), [(V0_6, "leap_sync"), (V0_9, "leap_sync"), (V0_9, "leap_ntp")]
+    ("commit", "name"),
+    [(V0_6, "leap_sync"), *product([V0_9, V0_12], ["leap_sync", "leap_ntp"])],
 )
 def test_the_hosts_still_vote_when_one_of_the_two_is_older(commit, name, host, tmp_path):
     setup = mix(tmp_path / "mixed", ROOT / "lib", release(commit, tmp_path) / f"{name}.py")

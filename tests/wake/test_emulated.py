@@ -1,6 +1,7 @@
 """The battery examples as main.py on the emulated Pico, with lwIP."""
 
 import re
+import time
 from contextlib import closing
 from datetime import datetime
 
@@ -15,6 +16,7 @@ from tests.shared.terminal import Terminal
 from .shared import BERLIN
 
 pytestmark = pytest.mark.firmware
+LIMIT = 600  # Seconds for all of the runs.
 RUN = "leap.to_seconds(run, leap.UNIX), witness.true_ms()"
 
 
@@ -26,10 +28,11 @@ def runs_of(source, model, count, folder):
         device.mpremote("cp", main, ":")
         with closing(Terminal(device.port)) as terminal:
             terminal.reset()
-            said = ""
+            said, deadline = "", time.monotonic() + LIMIT
             while len(runs := re.findall(r"(?m)^run (.*)\n", said)) < count:
+                assert time.monotonic() < deadline, said
                 said += terminal.until("\n")
-    assert "Error" not in said
+                assert "Error" not in said
     return [run.split() for run in runs[:count]]
 
 
