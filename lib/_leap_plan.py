@@ -12,9 +12,16 @@ except ImportError:  # CPython
     const = lambda value: value
 
 if False:  # For type checkers; the compiler drops it.
-    from leap_cron import Cron
+    from typing import Protocol
+
     from leap_tz import Zone
     from leap_wake import _State
+
+    class _Runs(Protocol):  # A Cron, or the user's own schedule: see docs/wake.md.
+        def next(self, utc: tuple[int, ...], zone: Zone | None) -> tuple[int, ...]: ...
+
+        def previous(self, utc: tuple[int, ...], zone: Zone | None) -> tuple[int, ...]: ...
+
 
 _MILLION = const(1_000_000)
 _SECONDS_IN_HOUR = const(3600)
@@ -115,7 +122,7 @@ def _next_pause(pause: "int | None") -> int:
 
 
 def _retry_at(last_failure: "int | None", pause: int, now: int) -> int:
-    """When is the next try?"""
+    """When does the pause end?"""
     if last_failure is None or last_failure > now:
         return now
     return last_failure + min(pause, _LONGEST_PAUSE)
@@ -136,7 +143,7 @@ def _pause_left(state: "_State", count: "int | None") -> int:
 class _Schedule:
     """Puts those answers together."""
 
-    def __init__(self, cron: "Cron", zone: "Zone | None", tolerance: int, drift_ppm: int) -> None:
+    def __init__(self, cron: "_Runs", zone: "Zone | None", tolerance: int, drift_ppm: int) -> None:
         self.cron, self.zone = cron, zone
         self.tolerance, self.drift_ppm = tolerance, drift_ppm
 
@@ -154,8 +161,20 @@ class _Schedule:
 
     def next_sync(self, state: "_State", now: int, run_at: int) -> tuple[int, bool]:
         """When is the next sync, and is it urgent? Either time may be in the past."""
-        if state.pause is not None:  # It will likely fail again, so it must hold up no run.
-            return _retry_at(state.last_failure, state.pause, now), False
+        if state.pause is None:
+            return self.planned_sync(state, now, run_at)
+        retry_at = _retry_at(state.last_failure, state.pause, now)
+        # After the first retry, a try waits for the sync that the coming run needs: any sooner,
+        # it would help no run. It must not then wait for that run too, so it needs time to fail.
+        if state.pause > _FIRST_PAUSE:
+            sync_at, is_needed = self.planned_sync(state, now, run_at)
+            leaves_time_to_fail = not _gives_way(state, sync_at, sync_at, run_at)
+            if is_needed and sync_at > retry_at and leaves_time_to_fail:
+                return sync_at, True
+        return retry_at, False  # It will likely fail again, so it must hold up no run.
+
+    def planned_sync(self, state: "_State", now: int, run_at: int) -> tuple[int, bool]:
+        """The same, if no sync were failing."""
         last_sync = _last_sync(state, now)
         if last_sync is None:
             return now, True

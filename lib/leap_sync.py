@@ -22,7 +22,7 @@ from leap import NTP, _checked, from_seconds
 
 try:
     from _leap_vote import _dispute, _Judge, _read, _recent, _servers_of, _time
-except ImportError as error:  # Up to 0.9.0, this file needed no such module.
+except ImportError as error:  # An upgrade by hand can miss a private module.
     raise ImportError("%s: install all of leap's files" % error)
 
 try:

@@ -13,7 +13,7 @@ from leap import UNIX, _checked, _wrong_type, to_seconds
 
 try:
     from _leap_plan import _done_until, _lead, _next_pause, _pause_left, _Schedule
-except ImportError as error:  # Up to 0.9.0, this file needed no such module.
+except ImportError as error:  # An upgrade by hand can miss a private module.
     raise ImportError("%s: install all of leap's files" % error)
 
 try:
@@ -25,7 +25,7 @@ if False:  # For type checkers; the compiler drops it.
     from collections.abc import Callable
 
     from leap_clock import _Source
-    from leap_cron import Cron
+    from _leap_plan import _Runs
     from leap_tz import Zone
 
     _Job = Callable[[tuple[int, ...]], object]
@@ -77,27 +77,36 @@ class _State:
         # From that failure to the next try. None unless syncs are failing.
         self.pause = _positive(saved, "pause")
         # For when the time is unknown: a _count(), and what was left of the pause by then.
-        self.count = _positive(saved, "count")
+        # An rp2 counts its ticks, so its saved count may be from before a reset.
+        self.count = None if sys.platform == "rp2" else _positive(saved, "count")
         self.pause_left = _positive(saved, "left") or 0
         self.doubted = _positive(saved, "doubted")  # A time at which the clock may have stopped.
 
-    def save(self) -> None:
-        saved = {  # In the file, 0 stands for None.
-            "done": self.done_until or 0,
-            "slack": self.run_lead or 0,
-            "synced": self.last_sync or 0,
+    def _worth_saving(self) -> dict[str, int]:
+        """Return the items that are needed, and are not 0 or None."""
+        items = {
+            "done": self.done_until,
+            "slack": self.run_lead,
+            "synced": self.last_sync,
             "took": self.sync_took,
             "syncing": int(self.syncing),
-            "tried": self.last_failure or 0,
-            "pause": self.pause or 0,
-            "count": self.count or 0,
-            "left": self.pause_left,
-            "doubted": self.doubted or 0,
+            "pause": self.pause,
+            "doubted": self.doubted,
         }
+        if self.pause is not None:
+            if self.last_failure is not None:
+                items["tried"] = self.last_failure
+            else:  # The time was unknown.
+                items["count"], items["left"] = self.count, self.pause_left
+        return {key: value for key, value in items.items() if value}
+
+    def save(self) -> None:
+        # The file must stay small. An ESP32's littlefs keeps one of up to 128 bytes inline, and
+        # erases a sector of the flash for each save of a larger one.
         name = self._file_name
         try:
             with open(name + ".new", "w") as file:
-                json.dump(saved, file)
+                json.dump(self._worth_saving(), file, separators=(",", ":"))
             # On littlefs a power cut leaves the old file or the new. On FAT it can leave neither.
             os.rename(name + ".new", name)
         except OSError as error:
@@ -159,6 +168,14 @@ def _count() -> "int | None":
         return None  # The port has no such clock.
 
 
+def _say_time_is_unknown(seconds_to_try: int) -> None:
+    minutes = (seconds_to_try + 59) // 60
+    print(
+        "The time is unknown. The next try to sync is in %s min. "
+        "To try at once, switch the board off and on." % minutes
+    )
+
+
 def _check_not_async(name: str, result: object) -> None:
     if hasattr(result, "throw"):  # The call has only made a coroutine.
         result.close()  # type: ignore[attr-defined]
@@ -172,7 +189,7 @@ class Planner:
 
     def __init__(
         self,
-        cron: "Cron",
+        cron: "_Runs",
         zone: "Zone | None",
         clock: "_Source",
         sync: "Callable[[], object]",
@@ -211,6 +228,7 @@ class Planner:
         """Return the error if it fails. Raise if the disk or the clock does."""
         state = self._state
         state.syncing = True
+        state.doubted = None  # That time is about to be replaced.
         state.save()
         began = _ticks_ms()
         try:
@@ -265,8 +283,10 @@ class Planner:
         now = self._clock.now()
         if now is not None:
             self._report_faults(now)
-        elif not has_tried:
-            if left := self._wait_out_pause():
+        else:
+            left = state.pause_left if has_tried else self._wait_out_pause()
+            if left > 0:
+                _say_time_is_unknown(left)
                 return left
             has_tried = True
             if error := self._try_to_sync():

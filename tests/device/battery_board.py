@@ -109,7 +109,7 @@ class Board:
         self.files, self.runs, self.radio, self.said, self.boots = {}, [], [], [], []
         self.outages, self.cuts, self.presses = [], [], []  # Each is its start and end, in ms.
         self.posts, self.clock_errors, self.failures = [], [], []
-        self.writes = self.off_ms = 0
+        self.writes = self.off_ms = self.largest_file = 0
         self.switch_on()
 
     def switch_on(self):
@@ -126,6 +126,7 @@ class Board:
         self.step()
         self.files[new] = self.files.pop(old)
         self.writes += 1
+        self.largest_file = max(self.largest_file, len(self.files[new]))
         self.step()
 
     def wait(self, ms):
@@ -251,7 +252,7 @@ class Board:
         stand_ins = {
             "json": Module(
                 load=lambda file: json.loads(file.read()),
-                dump=lambda value, file: file.write(json.dumps(value)),
+                dump=lambda value, file, **form: file.write(json.dumps(value, **form)),
             ),
             "os": Module(rename=self.rename, listdir=lambda: list(self.files)),
             "sys": Module(
@@ -342,6 +343,7 @@ def use_leap_wake(folder):
     """Have programs import that folder's leap_wake, and return the one that it replaces."""
     global leap_wake
     replaced = sys.modules.pop("leap_wake")
+    del sys.modules["_leap_plan"]
     sys.path.insert(0, folder)
     leap_wake = __import__("leap_wake")
     sys.path.pop(0)

@@ -24,6 +24,7 @@ live = lambda seconds: board.live({source!r}, seconds * 1000)
 hours = lambda *ends: tuple(began + int(end * HOUR) for end in ends)
 def note():
     names = "runs radio said boots files posts clock_errors failures writes off_ms".split()
+    names.append("largest_file")
     show(dict({{name: getattr(board, name) for name in names}}, looked_up=network.looked_up,
               began=began // 1000))
 restart()

@@ -20,6 +20,11 @@ BOARDS = {  # Whether each is an rp2, and whether it has a chip.
     "pico with no chip": (True, False),
 }
 JOB = "board.job(run)"
+UNKNOWN = (
+    "The time is unknown. The next try to sync is in %s min. "
+    "To try at once, switch the board off and on."
+)
+INLINE_BYTES = 128  # An ESP32's littlefs erases a sector to save a larger file.
 
 on_two_hosts = pytest.mark.parametrize("interpreter", ["cpython", "unix"], indirect=True)
 on_each_board = pytest.mark.parametrize("kind", BOARDS)
@@ -40,4 +45,5 @@ def check_runs(board, expected, tolerance=60):
 
 
 def errors(board):
-    return [line for line in board.said if not line.startswith("Starting in")]
+    news = ("Starting in", UNKNOWN.split("%s")[0])
+    return [line for line in board.said if not line.startswith(news)]

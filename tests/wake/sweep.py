@@ -4,7 +4,7 @@ import random
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from .shared import AUTUMN, BOARDS, DAY, HOUR, SPRING, due, errors
+from .shared import AUTUMN, BOARDS, DAY, HOUR, INLINE_BYTES, SPRING, due, errors
 
 SCHEDULES = {  # With how long to live, and the least gap between runs.
     "* * * * *": (1 * HOUR, 60),
@@ -84,14 +84,67 @@ def cases(seed, count):
         yield case
 
 
-def _late_retries(case, board):
-    """Yield each wait after a failure that was not its pause, by a clock that may be 5% out."""
-    pause = 0
+def long_outages(seed, count):
+    """Boards that have synced, and then lose their network for many hours."""
+    chance = random.Random(seed)
+    for _ in range(count):
+        kind = chance.choice(["esp32"] * 9 + list(BOARDS))
+        schedule = chance.choice(["*/5 * * * *", "17 * * * *", "17 * * * *", "30 2 * * *"])
+        down = chance.randrange(HOUR // 2, 3 * HOUR)
+        case = Case(
+            kind,
+            schedule,
+            chance.choice([SPRING, AUTUMN]) + timedelta(seconds=chance.randrange(17 * HOUR // 2)),
+            chance.choice([30, 60]),
+            {"pico with no chip": 100, "esp32": 50_000}.get(kind, 5),
+            chance.randint(-5, 5),
+            False,
+            [(down, down + chance.randrange(5 * HOUR, 30 * HOUR))],
+            [],
+            0,
+        )
+        case.seconds = int(case.healthy_from()) + 2 * SCHEDULES[schedule][1] + 300
+        yield case
+
+
+def _came(case, board):
+    """Return when the runs came, in the seconds that its joins and failures are noted in."""
+    return [at - case.start.timestamp() + board.began for _, at in board.runs]
+
+
+def _failure(board, start):
+    """Return when the try that began then failed, or None if it worked."""
+    return next((at for at in board.failures if start <= at <= start + WIFI_TIMEOUT + 1), None)
+
+
+def _retries(board):
+    """Yield the last good sync or None, a failure, its pause, and the start of the next try."""
+    pause, synced = 0, None
     for start, following in zip(board.radio, board.radio[1:]):
-        failures = [at for at in board.failures if start <= at <= start + WIFI_TIMEOUT + 1]
-        pause = min(max(60, 2 * pause), LONGEST_PAUSE) if failures else 0
-        if pause and not 0.88 * pause <= following - failures[0] <= 1.06 * (pause + GIVING_WAY):
-            yield following - failures[0]
+        if failed := _failure(board, start):
+            pause = min(max(60, 2 * pause), LONGEST_PAUSE)
+            yield synced, failed, pause, following
+        else:
+            pause, synced = 0, start
+
+
+def _is_on_time(case, board, synced, failed, pause, retry):
+    """By a clock that may be 5% out. Only a poor clock's later retries may wait for a sync."""
+    latest = failed + 1.06 * (pause + GIVING_WAY)
+    if synced and pause > 60 and case.kind == "esp32":
+        coming_runs = (at for at in _came(case, board) if at > latest)
+        latest = next(coming_runs, retry)
+    return failed + 0.88 * pause <= retry <= latest
+
+
+def _helps_no_run(case, board, synced, failed, pause, retry):
+    """Is it well before the sync that the coming run needs? One that works moves that run."""
+    run = next((at for at in _came(case, board) if at > retry), None)
+    if not (synced and run and pause > 60 and _failure(board, retry)) or run - synced > 6 * DAY:
+        return False
+    drift = (run - synced) * case.drift_ppm / 10**6
+    needs_sync = 0.9 * drift > max(case.tolerance, GIVING_WAY)
+    return needs_sync and run - retry > 1.2 * drift + 2 * WIFI_TIMEOUT
 
 
 def broken_promises(case, board):
@@ -105,15 +158,18 @@ def broken_promises(case, board):
     trusted = min(7 * DAY, allowed * 10**6 / case.drift_ppm)  # For so long after a sync.
     needed = min(2 * case.seconds / trusted, case.seconds / (7 * DAY) + 4 * len(scheduled))
     early_wakes = len(board.boots) if case.early and case.outages else 0
+    retries = [] if case.cuts else list(_retries(board))
     promises = {
         "no run twice": scheduled == sorted(set(scheduled)),
         "none lost": set(expected) <= set(scheduled),
         "each on time": all(
             abs(at - run) <= case.tolerance for run, at in board.runs if run > healthy
         ),
-        "each retry on time": case.cuts or not list(_late_retries(case, board)),
+        "each retry on time": all(_is_on_time(case, board, *each) for each in retries),
+        "each retry of use": not any(_helps_no_run(case, board, *each) for each in retries),
         "few joins": syncs <= 2 + len(case.cuts) + needed,
         "few writes": board.writes <= 2 + len(scheduled) + 2 * len(board.radio) + early_wakes,
+        "a small file": board.largest_file <= INLINE_BYTES,
         "no other error": all("no Wi-Fi" in line for line in errors(board)),
     }
     return [name for name, kept in promises.items() if not kept]

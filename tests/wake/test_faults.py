@@ -11,6 +11,7 @@ from .shared import (
     HOURLY,
     OFTEN,
     SPRING,
+    UNKNOWN,
     check_runs,
     due,
     errors,
@@ -70,6 +71,36 @@ def test_with_no_time_switching_off_and_on_tries_at_once(live, kind):
         < board.radio[-2] + 4 * HOUR - board.radio[0]
     )
     assert board.looked_up
+
+
+@pytest.mark.parametrize("kind", ["esp32", "esp32 with a chip"])
+def test_with_no_time_a_soft_reset_says_so_and_the_advice_works(live, kind):
+    code = """
+        board.outages, board.presses, board.early = [hours(0, 10)], [], True
+        live(10 * 3600)
+        board.said, board.radio, board.cause = [], [], board.WDT
+        live(1)
+        note()
+        board.switch_on()
+        live(1)
+        note()
+    """
+    waiting, switched = live(code, kind)
+    minutes = (waiting.failures[-1] + 4 * HOUR - waiting.boots[-2] - 30) / 60
+    assert waiting.said[1:] in ([UNKNOWN % (int(minutes) + n)] for n in (0, 1))
+    assert minutes > 60 and waiting.radio == []
+    assert switched.radio[0] - waiting.boots[-1] <= 31 and switched.looked_up
+
+
+def test_in_an_outage_each_later_try_is_the_sync_before_a_run(live):
+    """So each is before its run by the most that the clock may have drifted, and 25 s more."""
+    (board,) = live("board.outages = [hours(1, 99)]; live(12 * 3600); note()")
+    synced, _, _, *later = board.radio
+    assert len(later) >= 6
+    came = [at - SPRING.timestamp() + board.began for _, at in board.runs]
+    for start in later:
+        run = next(at for at in came if at > start)
+        assert run - start <= (run - synced) / 19 + 26
 
 
 @pytest.mark.parametrize("kind", ["esp32 with a chip", "pico"])

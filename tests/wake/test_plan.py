@@ -103,6 +103,10 @@ def test_each_answer(question):
     assert [question(*row[:-1]) for row in rows] == [row[-1] for row in rows]
 
 
+def failing(pause, last_failure, since_sync=3800):
+    return {"pause": pause, "last_failure": last_failure, "last_sync": T - since_sync}
+
+
 # For an hourly run at T: the drift in ppm, the state, now, and then when to run and to sync.
 PLANS = {
     "never synced": (0, {}, T - 5, T, T - 5),
@@ -118,6 +122,15 @@ PLANS = {
     "a retry": (50_000, {"pause": 60, "last_failure": T - 900}, T - 900, T, T - 840),
     "a retry waits": (50_000, {"pause": 60, "last_failure": T - 70}, T - 70, T, T + 1),
     "though long overdue": (5, {"pause": 60, "last_sync": T - 30 * DAY}, T, T, T + 1),
+    "slow, with time": (50_000, {"last_sync": T - 3800, "sync_took": 400}, T - 250, T, T - 250),
+    "the first retry is on time": (50_000, failing(60, T - 900), T - 900, T, T - 840),
+    "a later one waits for the sync": (50_000, failing(120, T - 900), T - 900, T, T - 220),
+    "but not to cut its pause": (50_000, failing(240, T - 400), T - 400, T, T - 160),
+    "nor if the run needs none": (5, failing(120, T - 900), T - 900, T, T - 780),
+    "two minutes before": (50_000, failing(120, T - 900, 1900), T - 900, T, T - 120),
+    "not for less": (50_000, failing(120, T - 900, 1899), T - 900, T, T - 780),
+    "it does not wait twice": (50_000, failing(120, T - 900, 1900), T - 100, T, T - 100),
+    "nor is it just after a run": (50_000, failing(120, T - HOUR - 130), T - 3590, T, T - 220),
 }
 
 
@@ -130,6 +143,6 @@ def test_each_plan(name):
 
 def test_a_retry_that_has_waited_for_a_late_run_waits_for_no_other():
     schedule = plan._Schedule(Cron("* * * * *"), None, 60, 0)
-    failing = state(done_until=T, pause=60, last_failure=T - 59)
-    assert schedule.plan(failing, T + 1, True) == (T + 60, T + 1)
-    assert schedule.plan(failing, T, True) == (T + 60, T + 61)  # It was not due then.
+    failed = state(done_until=T, pause=60, last_failure=T - 59)
+    assert schedule.plan(failed, T + 1, True) == (T + 60, T + 1)
+    assert schedule.plan(failed, T, True) == (T + 60, T + 61)  # It was not due then.

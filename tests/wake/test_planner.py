@@ -9,6 +9,8 @@ from tests.shared.oracle import full
 from tests.shared.simulation import printed
 from tests.shared.targets import Raises, script
 
+from .shared import INLINE_BYTES, UNKNOWN
+
 SETUP = """
 from leap_clock import BoardClock, ClockError
 from leap_cron import Cron
@@ -237,6 +239,46 @@ def test_a_quick_failure_does_not_forget_that_the_link_is_slow(said, tmp_path):
     assert json.loads((tmp_path / "battery.json").read_text())["took"] == 120
 
 
+def test_it_remembers_how_long_the_last_sync_took_even_if_that_failed(said):
+    code = """
+        import json
+        def taking(seconds, then):
+            try:
+                new(sync=lambda: (world.sleep(seconds), then())).sync()
+            except IndexError:
+                pass
+            with open("battery.json") as file:
+                show(json.load(file)["took"])
+        for seconds, then in [(300, sync), (4, sync), (200, [].pop), (5, sync)]:
+            taking(seconds, then)
+    """
+    assert said(code) == [300, 4, 200, 5]
+
+
+@pytest.mark.parametrize("time_is_known", [True, False])
+def test_the_file_is_small_with_every_item_at_its_longest(said, tmp_path, time_is_known):
+    """It starts from the file of 0.12.0, with a sync that was cut short, and each takes hours."""
+    late = int(datetime(2099, 1, 1, 7, tzinfo=timezone.utc).timestamp())
+    state = dict.fromkeys(["done", "synced", "tried", "count"], late)
+    state["doubted"] = late if time_is_known else 0
+    state |= {"slack": 604800, "took": 9999, "syncing": 1, "pause": 14400, "left": 14400}
+    (tmp_path / "battery.json").write_text(json.dumps(state))
+    code = f"""
+        class Os:
+            def rename(old, name):
+                os.rename(old, name)
+                sizes.append(os.stat(name)[6])
+        leap_wake.os, leap_wake.print, leap_wake._report, sizes = Os, repr, repr, []
+        leap_wake._count = lambda: {late}
+        for day in (1, 1, 2, 3):
+            clock.t = {time_is_known} and (2099, 1, day, 7, 0, 0)
+            new(sync=lambda: (world.sleep(9999), [].pop())).wake(runs.append)
+        show(sizes)
+    """
+    (sizes,) = said(code)
+    assert len(sizes) >= 7 and max(sizes) <= INLINE_BYTES
+
+
 def test_a_last_run_in_the_future_is_not_taken_for_a_new_schedule(said):
     code = """
         for t in [(2031, 1, 1, 6, 0), (2031, 1, 1, 7, 0), (2027, 1, 1, 6, 0), (2027, 1, 1, 7, 0)]:
@@ -252,7 +294,7 @@ def test_an_rp2_with_no_time_counts_its_pause_by_the_ticks(said):
     code = """
         class sys:
             platform = "rp2"
-        leap_wake.sys, leap_wake._report, tries = sys, repr, []
+        leap_wake.sys, leap_wake._report, leap_wake.print, tries = sys, repr, repr, []
         planner = new(sync=lambda: tries.append(world.ms() // 1000))
         for _ in range(50):
             world.sleep_ms(10_000)
@@ -260,3 +302,14 @@ def test_an_rp2_with_no_time_counts_its_pause_by_the_ticks(said):
         show(tries)
     """
     assert said(code) == [[10, 70, 190, 420]]
+
+
+def test_with_no_time_an_early_wake_says_when_the_next_try_is(said):
+    code = """
+        leap_wake._count = lambda: 1000 + world.ms() // 1000
+        for seconds in (60, 120, 30, 160, 50, 0):
+            ms = new(sync=int).wake(runs.append)
+            world.sleep(seconds)
+    """
+    error = "ClockError: sync did not set the clock: not set"
+    assert said(code) == [error, error, error, UNKNOWN % 4, UNKNOWN % 1, error]

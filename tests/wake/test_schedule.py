@@ -152,8 +152,9 @@ def test_a_spoilt_state_file_does_not_stop_it(live, kind):
     good = board.files["battery.json"]
     state, ahead = json.loads(good), int(SPRING.timestamp()) + 50 * 365 * DAY
     texts = [None, "", good[:1], good[:30], good[:-1], "[]", "7", '{"done": null}', "\0" * 40]
-    texts += [json.dumps(state | {name: ahead}) for name in state]
-    texts += [json.dumps(dict.fromkeys(state, value)) for value in (ahead, -1, "x")]
+    keys = "done slack synced took syncing tried pause count left doubted".split()
+    texts += [json.dumps(state | {name: ahead}) for name in keys]
+    texts += [json.dumps(dict.fromkeys(keys, value)) for value in (ahead, -1, "x")]
     texts.append(json.dumps(state | {"done": state["done"] + 5 * HOUR}))
     code = f"""
         for text in {texts}:

@@ -2,14 +2,15 @@
 
 import pytest
 
-from .sweep import broken_promises, cases
+from .sweep import broken_promises, cases, long_outages
 
 
 @pytest.mark.parametrize("interpreter", ["cpython"], indirect=True)
 @pytest.mark.parametrize("seed", range(4))
-def test_each_promise_is_kept(live, seed):
+@pytest.mark.parametrize("boards", [cases, long_outages])
+def test_each_promise_is_kept(live, boards, seed):
     count = 0
-    for case in cases(seed, 20):
+    for case in boards(seed, 20):
         (board,) = live(case.code(), case.kind, case.schedule, case.start, **case.settings())
         assert broken_promises(case, board) == [], case
         count += 1
