@@ -12,6 +12,7 @@ if False:  # For type checkers.
     from network import WLAN
 
     from leap_clock import BoardClock
+    from leap_cron import Cron
     from leap_rtc import DS3231
     from leap_wake import Planner
 
@@ -33,6 +34,12 @@ planner: "Planner"
 def job(run: tuple[int, ...]) -> None:
     """Your work. Put its imports and set-up in here, or their errors keep the board awake."""
     print("Running the job for %04d-%02d-%02d %02d:%02d UTC" % run[:5])
+
+
+def make_schedule() -> "Cron":
+    from leap_cron import Cron
+
+    return Cron(SCHEDULE)
 
 
 def join_wifi() -> None:
@@ -70,7 +77,6 @@ def sync_clock() -> None:
 def set_up() -> None:
     global clock, planner
     from leap_clock import BoardClock
-    from leap_cron import Cron
     from leap_wake import Planner
     from leap_zones import zone
 
@@ -84,7 +90,7 @@ def set_up() -> None:
         except Exception:
             pass  # The planner will sync the chip, or say what is wrong with it.
     planner = Planner(
-        Cron(SCHEDULE),
+        make_schedule(),
         zone(ZONE),
         clock,
         sync_clock,

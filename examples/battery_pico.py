@@ -11,6 +11,7 @@ import machine
 if False:  # For type checkers.
     from network import WLAN
 
+    from leap_cron import Cron
     from leap_rtc import DS3231
     from leap_sync import SyncedClock
     from leap_wake import Planner
@@ -34,6 +35,12 @@ planner: "Planner"
 def job(run: tuple[int, ...]) -> None:
     """Your work. Put its imports and set-up in here, or their errors keep the board awake."""
     print("Running the job for %04d-%02d-%02d %02d:%02d UTC" % run[:5])
+
+
+def make_schedule() -> "Cron":
+    from leap_cron import Cron
+
+    return Cron(SCHEDULE)
 
 
 def join_wifi() -> None:
@@ -78,7 +85,6 @@ def make_chip() -> "DS3231":
 
 def set_up() -> None:
     global synced, clock, planner
-    from leap_cron import Cron
     from leap_ntp import NtpClock
     from leap_sync import SyncedClock
     from leap_wake import Planner
@@ -88,7 +94,7 @@ def set_up() -> None:
     synced = SyncedClock(NtpClock(*HOSTS), chip, min_year=MIN_YEAR)
     clock = chip or synced  # A SyncedClock goes by the ticks, which go on in a sleep.
     planner = Planner(
-        Cron(SCHEDULE),
+        make_schedule(),
         zone(ZONE),
         clock,
         sync_clock,
