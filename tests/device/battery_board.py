@@ -102,6 +102,7 @@ class Board:
     switched = False  # Whether the power is on only while the alarm or the hold pin is.
     holds_power = False
     uart = None
+    watchdog_ms = None  # When an ESP32's watchdog resets it.
     source = turns = None  # The program, and its loop if it has one.
 
     def __init__(self, rp2):
@@ -134,7 +135,14 @@ class Board:
         if self.cuts and world.ms() + ms >= self.cuts[0][0]:
             world.sleep_ms(max(0, self.cuts.pop(0)[1] - world.ms()))
             raise PowerCut
+        if self.watchdog_ms and world.ms() + ms >= self.watchdog_ms:
+            self.cause = self.WDT
+            raise Reset
         world.sleep_ms(ms)
+
+    def start_watchdog(self, timeout):
+        assert not self.rp2
+        self.watchdog_ms = world.ms() + timeout
 
     def wait_for_power(self):
         """If nothing keeps a switched board on, it is off until the chip's alarm."""
@@ -190,6 +198,7 @@ class Board:
 
     def deepsleep(self, ms):
         assert not self.rp2 and ms < 2**31
+        self.watchdog_ms = None
         self.nap(ms)
         self.cause = self.DEEPSLEEP
         raise Reset
@@ -268,6 +277,7 @@ class Board:
             "machine": Module(
                 RTC=lambda: rtc,
                 Pin=Pin,
+                WDT=self.start_watchdog,
                 UART=lambda *_, **pins: self.uart,
                 wake_reason=lambda: 7 if self.pressed else 4,
                 I2C=lambda number, sda, scl: bus,
@@ -289,6 +299,7 @@ class Board:
 
     def start(self, program):
         self.joined_at, self.powered, self.pin = None, False, None
+        self.watchdog_ms = None
         world.first_tick = -world.crystal_ms()
         self.names = {"open": File, "print": self.say, "board": self}
         self.wait(BOOT_MS)

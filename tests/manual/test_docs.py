@@ -21,6 +21,8 @@ from tests.shared.targets import script
 
 # test_first_project.py types the first, with its resets. tests/wake pastes in the second.
 TYPED = ["first-project.md", "battery-recipes.md"]
+# How the blocks begin that test_firmware.py, test_recipes.py and test_watchdog.py run.
+RUN_ELSEWHERE = ("include(", "import logging", "from machine import WDT")
 ONE_TEST = 'build/venv/bin/pytest "tests/core/test_leap.py::test_seconds[cpython]"'
 CHECKS = "test_the_device_checks_give_makes_report"
 
@@ -60,8 +62,7 @@ def examples(page):
         if language == "pycon":
             for each in doctest.DocTestParser().get_examples(text):
                 found.append((each.source, "single", each.exc_msg or each.want))
-        # The firmware has no logging, so test_recipes.py runs that.
-        elif language == "python" and not text.startswith(("include(", "import logging")):
+        elif language == "python" and not text.startswith(RUN_ELSEWHERE):
             found.append((text, "exec", promised(text)))
     if page.name == "recipes.md":  # Its last table is examples too.
         found += [(c, "exec", "") for c in re.findall(r"` \| `(.*?)`", page.read_text())]

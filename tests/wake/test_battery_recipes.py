@@ -61,6 +61,24 @@ ALARM = recipe("Wake by a chip's alarm", "The alarm wakes an ESP32")
 SWITCH = recipe("Wake by a chip's alarm", "The alarm switches the power")
 GPS = recipe("Sync from GPS")
 NO_LINK = recipe("A chip, and no link")
+TWICE_A_DAY = recipe("Several times of day")
+EVERY_90 = recipe("Every 90 minutes")
+
+
+def twice_a_day(start, seconds):
+    return sorted(due("30 6 * * *", start, seconds) + due("45 18 * * *", start, seconds))
+
+
+def every_90(start, seconds):
+    """From 00:17 UTC on the day before."""
+    first = start.astimezone(timezone.utc).replace(hour=0, minute=17, second=0).timestamp() - DAY
+    end = start.timestamp() + seconds
+    return [run for run in range(int(first), int(end), 90 * 60) if run > start.timestamp()]
+
+
+own_schedules = pytest.mark.parametrize(
+    "edit, runs", [(TWICE_A_DAY, twice_a_day), (EVERY_90, every_90)], ids=["twice", "90"]
+)
 
 
 def posting(source):
@@ -83,7 +101,7 @@ def cut_at_each_step(steps, seconds, before="pass"):
 
 
 def test_every_recipe_is_tried(interpreter):
-    assert UNUSED == {} and len(BLOCKS) == 12
+    assert UNUSED == {} and len(BLOCKS) == 14
 
 
 @both_changes
@@ -221,6 +239,79 @@ def test_two_schedules(live, kind, start):
     daily = [datetime(*run[:6], tzinfo=timezone.utc).timestamp() for run in board.posts]
     assert daily == due(AT_7_17, start, 4 * DAY) and len(daily) == 4  # One was made up.
     assert len(board.runs) >= 91 and not errors(board)
+
+
+@on_each_board
+@pytest.mark.parametrize("error", ["pass", "[][0]"])
+def test_two_schedules_whose_first_job_is_the_daily_one(live, kind, error):
+    start = SPRING.replace(hour=7, minute=0)
+    code = f"board.percent = 5; live({DAY + HOUR}); note()"
+    own = f"def daily_work(run): board.posts.append(run); {error}"
+    (board,) = live(code, kind, AT_17, start, edit=lambda text: pasted(TWO(text), own))
+    daily = [datetime(*run[:6], tzinfo=timezone.utc).timestamp() for run in board.posts]
+    assert daily == due(AT_7_17, start, DAY + HOUR) and len(daily) == 2
+    check_runs(board, due(AT_17, start, DAY))
+
+
+def test_a_reset_repeats_no_run_of_two_schedules(live):
+    start = SPRING.replace(hour=7, minute=0)
+    boards = live(cut_at_each_step(30, DAY + HOUR), "esp32", AT_17, start, edit=TWO)
+    assert len(boards) == 30
+    for board in boards:
+        assert [run[2] for run in board.posts] in ([27, 28], [28])
+
+
+@on_each_board
+@both_changes
+@own_schedules
+def test_a_schedule_of_your_own(live, kind, start, edit, runs):
+    code = f"board.percent = 5; serve(a=3335 * DAY); live({3 * DAY}); note()"
+    (board,) = live(code, kind, start=start, edit=edit)
+    check_runs(board, runs(start, 3 * DAY - HOUR))
+    assert not errors(board)
+
+
+@own_schedules
+def test_a_schedule_of_your_own_with_a_reset_at_any_step(live, edit, runs):
+    boards = live(cut_at_each_step(24, 2 * DAY), edit=edit)
+    assert len(boards) == 24
+    for board in boards:
+        assert scheduled(board) == sorted(set(scheduled(board))) and not errors(board)
+        assert len(set(runs(SPRING, 2 * DAY - HOUR)) - set(scheduled(board))) <= 1
+
+
+@pytest.mark.parametrize("kind, alarm", [("esp32 with a chip", ALARM), ("pico", SWITCH)])
+def test_an_alarm_follows_a_schedule_of_your_own(live, kind, alarm):
+    code = f"board.switched = board.rp2; live({8 * HOUR}); note()"
+    (board,) = live(code, kind, edit=lambda text: alarm(EVERY_90(text)))
+    check_runs(board, every_90(SPRING, 8 * HOUR), 2)
+    assert len(board.boots) <= 1 + len(board.runs) and not errors(board)
+
+
+def watched(source):
+    return pasted(source, next(text for text in RECIPES if "machine.WDT" in text))
+
+
+@pytest.mark.parametrize("kind", ["esp32", "esp32 with a chip"])
+def test_a_watchdog_ends_a_job_that_never_returns(live, kind):
+    job = f"{JOB}; [sleep_ms(1000) for _ in range({DAY})]"
+    (board,) = live("live(4 * 3600); note()", kind, job=job, edit=watched)
+    check_runs(board, due(HOURLY, SPRING, 4 * HOUR))
+    assert sum("Starting" in line for line in board.said) == 1 + len(board.runs)
+
+
+def test_a_watchdog_leaves_the_slowest_failures_alone(live):
+    code = """
+        live(60)
+        network.look_up_ms = 14_000
+        for each in network.hosts.values():
+            each.up = False
+        live(6 * 3600)
+        note()
+    """
+    (board,) = live(code, edit=watched)
+    assert len(board.runs) >= 6 and sum("Starting" in line for line in board.said) == 1
+    assert len(errors(board)) >= 6 and all("no reply" in line for line in errors(board))
 
 
 @on_each_board

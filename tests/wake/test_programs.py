@@ -61,6 +61,15 @@ def test_a_pico_w_with_no_chip_has_every_run_through_a_weeks_outage(live):
     assert len(board.radio) - len(errors(board)) == 2
 
 
+def test_a_pico_w_that_resets_only_after_a_good_sync_loses_no_run(live):
+    """That is the cure in docs/sleep.md for a stale name. With no network, it must not reset."""
+    job = f"{JOB}; planner.sync(); machine.reset()"
+    code = "board.outages = [hours(2, 9)]; live(12 * 3600); note()"
+    (board,) = live(code, "pico with no chip", job=job)
+    check_runs(board, due(HOURLY, SPRING, 12 * HOUR))
+    assert sum("Starting" in line for line in board.said) == 1 + len(board.runs) - 7
+
+
 @pytest.mark.parametrize("lacks", ["network", "WLAN"])
 def test_a_pico_with_no_radio_goes_by_its_chip(live, lacks):
     code = f"""
