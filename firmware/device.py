@@ -70,6 +70,11 @@ def broke_off(port: str) -> NoAnswer:
     )
 
 
+def plain_folder(folder: str) -> str:
+    """Return a folder of a board in one spelling: lib, ./lib and lib/ are the same."""
+    return posixpath.normpath(folder).replace("//", "/")
+
+
 @dataclass
 class Description:
     machine: str
@@ -85,7 +90,8 @@ class Description:
         if not (copy := self.copies[name]):
             return "not on the board" + (", so lent from this checkout" if self.lending else "")
         # Only leap has a version. The others are installed with the one in their folder.
-        release = self.releases.get(".frozen" if copy == "frozen" else posixpath.dirname(copy))
+        folder = ".frozen" if copy == "frozen" else plain_folder(posixpath.dirname(copy))
+        release = self.releases.get(folder)
         if not release:
             return copy
         return f"{copy}, {'version' if name == 'leap' else 'beside leap'} {release}"
@@ -128,7 +134,8 @@ def boot_time(port: str) -> int:
 
 class Device:
     def __init__(self, port: str) -> None:
-        self.port = port
+        # mpremote reads a name on Windows as a pattern. pyserial adds the \\.\ if it is needed.
+        self.port = port = re.sub(r"(?i)\\\\\.\\(?=COM)", "", port)
         self._settle = boot_time(port)
         if sys.platform != "win32" and os.path.exists(port):
             port = os.path.abspath(port)  # mpremote may run in another folder.
@@ -188,6 +195,7 @@ class Device:
         names = [module.stem for module in package.MODULES]
         printed = self.mpremote("exec", _DESCRIBE % names).splitlines()[-1]
         machine, version, copies, failures, releases = ast.literal_eval(printed)
+        releases = {plain_folder(folder): release for folder, release in releases.items()}
         return Description(machine, version, dict(sorted(copies.items())), failures, releases)
 
     @contextmanager

@@ -203,6 +203,44 @@ def test_install_over_source_prints_one_command_that_removes_it(is_broken, compu
     assert files_on(esp32) == compiled | {"lib/mine.py"}
 
 
+def with_path(esp32, path, files, cwd="/"):
+    """Give the board that sys.path, and those empty files."""
+    boot = BOOT.replace('["", "/lib"]', repr(path)) + f"import os; os.chdir({cwd!r})"
+    folders = ["/lib", "/rom", "/rom/lib", "/roms", "/later"]
+    esp32.run(
+        f"import os; [os.mkdir(name) for name in {folders}]\n"
+        f"[open(name, 'w').close() for name in {files}]\n"
+        f"with open('/boot.py', 'w') as file: file.write({boot!r})"
+    )
+
+
+@pytest.mark.firmware
+@pytest.mark.parametrize(
+    "first, cwd",
+    [*((each, "/") for each in ["lib", "./lib", "/lib/", "lib/", "/later/../lib"]), ("", "/lib")],
+)
+def test_install_knows_its_own_folder_by_any_spelling(first, cwd, computer, esp32):
+    computer.pip_install(*documented("install.md"))
+    with_path(esp32, [first, "", "/lib", "/later"], ["/later/leap.py", "/leap_tz.py"], cwd)
+    said = computer.firmware("install", "--port", esp32.port)
+    assert f"leap.mpy, version {leap.__version__}" in said
+    assert "Warning" not in said  # The other copies come after it.
+
+
+@pytest.mark.firmware
+@pytest.mark.parametrize("rom", ["/rom/lib", "rom/lib/", "/rom"])
+def test_install_removes_nothing_in_rom_or_after_its_own_folder(rom, computer, esp32):
+    computer.pip_install(*documented("install.md"))
+    files = ["/rom/leap_zones.py", "/rom/lib/leap_zones.py", "/later/leap.py"]
+    files += ["/roms/leap_wake.py", "/lib/leap_cron.py"]
+    with_path(esp32, ["", "roms/", rom, "/lib", "/later"], files)
+    *_, command, _, cure = computer.firmware("install", "--port", esp32.port).splitlines()
+    assert command.endswith(" rm :/lib/leap_cron.py :/roms/leap_wake.py")
+    computer.run(*shlex.split(command))
+    files = f"print(*[__import__(name).__file__ for name in {NAMES}])"
+    assert esp32.run(f"{cure.strip()}; {files}").split() == [f"/lib/{name}.mpy" for name in NAMES]
+
+
 def test_the_device_checks_give_makes_report(computer, pico):
     computer.pip_install(*documented("boards.md"))
     one = {"PYTEST_ADDOPTS": "-k gmtime_gives"}
@@ -270,3 +308,17 @@ def test_a_pico_is_known_by_any_spelling_of_its_com_port(windows, monkeypatch):
     monkeypatch.setattr(device.list_ports, "comports", lambda: [listed])
     names = ["COM12", "com12", r"\\.\COM12", "COM1"]
     assert [device.boot_time(name) for name in names] == [0, 0, 0, 2]
+
+
+@pytest.mark.parametrize("name", ["COM12", r"\\.\COM12", r"\\.\com12", r"port:\\.\COM12"])
+def test_mpremote_gets_a_com_port_that_is_also_a_pattern(name, windows, monkeypatch):
+    """On Windows, it looks the name up with pyserial's grep()."""
+    commands = []
+    done = SimpleNamespace(returncode=0, stdout="")
+    monkeypatch.setattr(device.list_ports, "comports", list)
+    monkeypatch.setattr(
+        device.subprocess, "run", lambda words, **_: commands.extend(words) or done
+    )
+    device.Device(name).greet()
+    pattern = commands[commands.index("connect") + 1].removeprefix("port:")
+    assert re.fullmatch(pattern, "COM12", re.I)
