@@ -5,6 +5,7 @@ import platform
 import re
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
 from .steps import BUILD, Failure, ask, step, workspace
@@ -16,9 +17,35 @@ SOURCE = BUILD / "debian/micropython"
 # The submodules that come from Debian's source packages. The tests' network needs lwip.
 LIBRARIES = ("mbedtls", "lwip")
 
+LOCK_MINUTES = 10  # How long to wait for another program to finish with apt.
+_TRY_EVERY = 20  # Seconds
+_LOCKED = re.compile(r"Could not get lock|locked by another process")  # From apt, and from dpkg.
+
 
 def _output(*command: str) -> str:
     return subprocess.run(command, capture_output=True, text=True).stdout
+
+
+def _step_when_unlocked(title: str, *commands: list[str | Path]) -> None:
+    """apt can wait for only one of its locks, and dpkg for none."""
+    deadline = time.monotonic() + LOCK_MINUTES * 60
+    while True:
+        try:
+            return step(title, *commands)
+        except Failure as failure:
+            if not _LOCKED.search(str(failure)):
+                raise
+            if time.monotonic() >= deadline:
+                raise Failure(
+                    f"{failure}\nAnother program has held apt's lock for {LOCK_MINUTES} minutes. "
+                    "Let it finish, and try again."
+                ) from None
+        print(
+            "Another program holds apt's lock, as automatic updates do. "
+            f"Waiting for it, for up to {LOCK_MINUTES} minutes in all.",
+            flush=True,
+        )
+        time.sleep(_TRY_EVERY)
 
 
 def install(*packages: str) -> None:
@@ -29,9 +56,14 @@ def install(*packages: str) -> None:
     missing = [name for name in packages if _output(*status, name) != "installed"]
     if not missing:
         return
-    root = [*(["sudo"] if os.geteuid() else []), "env", "DEBIAN_FRONTEND=noninteractive"]
+    root = [
+        *(["sudo"] if os.geteuid() else []),
+        "env",
+        "DEBIAN_FRONTEND=noninteractive",
+        "LC_ALL=C",
+    ]
     how = " with sudo" if os.geteuid() else ""
-    step(
+    _step_when_unlocked(
         f"Updating the package lists{how}",
         [*root, "dpkg", "--configure", "--pending"],  # Finishes an interrupted install.
         [*root, "apt-get", "update"],
@@ -44,7 +76,7 @@ def install(*packages: str) -> None:
             "to make way. Nothing was installed or removed. If you can do without those, run "
             f"this and try again:\n  sudo {' '.join([*apt, *missing])}"
         )
-    step(
+    _step_when_unlocked(
         f"Installing system packages{how}: {' '.join(missing)}",
         [*root, *apt, "--yes", "--no-remove", *missing],
     )

@@ -4,6 +4,7 @@ import os
 import platform
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -56,6 +57,55 @@ def test_an_install_that_would_remove_packages_stops_and_names_them(apt):
         debian.install("gcc-multilib")
     simulated = "install --no-install-recommends --simulate gcc-multilib"
     assert calls.read_text().splitlines() == ["update", simulated]
+
+
+# The program that meets a lock, its argument, and what it says.
+LOCKS = [
+    ("dpkg", "--configure", "dpkg: error: dpkg frontend lock was locked by another process"),
+    ("apt-get", "update", "E: Could not get lock /var/lib/apt/lists/lock. It is held by process"),
+    (
+        "apt-get",
+        "--yes",
+        "E: Could not get lock /var/lib/dpkg/lock-frontend.",
+    ),
+]
+
+
+def fail_until(seconds, program, argument, words, monkeypatch):
+    """Have the program fail for so long, in time that passes only in sleeps. Return those."""
+    script, slept = Path(shutil.which(program)), []
+    working = script.read_text()
+    failing = f'case "$*" in *{argument}*) echo "{words}" >&2; exit 100;; esac\n'
+    script.write_text(working.replace("\n", "\n" + failing, 1))
+
+    def sleep(pause):
+        slept.append(pause)
+        if sum(slept) >= seconds:
+            script.write_text(working)
+
+    monkeypatch.setattr(debian, "time", SimpleNamespace(sleep=sleep, monotonic=lambda: sum(slept)))
+    return slept
+
+
+@pytest.mark.parametrize("lock", LOCKS, ids=lambda lock: lock[1])
+def test_it_waits_for_a_lock_and_says_so(lock, apt, monkeypatch, capsys):
+    calls = apt(PLAN)
+    slept = fail_until(300, *lock, monkeypatch)
+    debian.install("absent")
+    assert sum(slept) == 300 and calls.read_text().endswith("--yes --no-remove absent\n")
+    assert "holds apt's lock" in capsys.readouterr().out
+
+
+def test_it_gives_up_on_a_lock_and_waits_for_nothing_else(apt, monkeypatch):
+    apt(PLAN)
+    slept = fail_until(3600, *LOCKS[1], monkeypatch)
+    with pytest.raises(Failure, match="held apt's lock for 10 minutes"):
+        debian.install("absent")
+    assert sum(slept) == 600
+    slept = fail_until(3600, "apt-get", "update", "E: Failed to fetch", monkeypatch)
+    with pytest.raises(Failure, match="Failed to fetch"):
+        debian.install("absent")
+    assert slept == []
 
 
 @pytest.mark.firmware
