@@ -13,6 +13,7 @@ from leap import (
     _checked,
     _second_of_day,
     _time_tuple,
+    _wrong_type,
     from_seconds,
     leap_day,
     leap_mday,
@@ -67,10 +68,20 @@ _LETTERS = const(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")
 _ZERO = const(0x30)  # In ASCII.
 _NINE = const(0x39)
 _UTC_NAMES = const(("UTC", "GMT", "Z"))
+_FOR_SECONDS = const(": for an offset in seconds, use leap.add_seconds(utc, seconds)")
 
 
 def _setting(name: str, value: "_Text") -> str:
-    return _any_setting(name, value, "text such as '+05:30'", _LONGEST_ZONE)
+    wanted = "text such as '+05:30'"
+    if type(value).__name__ in ("int", "float"):  # Some ports have no float.
+        raise _wrong_type(name, wanted, value, _FOR_SECONDS)
+    return _any_setting(name, value, wanted, _LONGEST_ZONE)
+
+
+def _is_seconds(text: str) -> bool:
+    """Return whether it looks like "-18000" or "3600.0", which as hhmm would be over a day."""
+    digits = text.lstrip("+-").split(".")[0]
+    return len(digits) in (4, 5) and digits.isdigit() and int(digits) >= 3600
 
 
 def _is_name(text: str) -> bool:
@@ -227,6 +238,8 @@ class Zone:
             raise ValueError("expected a rule, not %r: for a name use leap_zones.zone" % rule)
         if rule.upper() in _UTC_NAMES or not rule.strip("0:."):
             self._standard = 0, "GMT" if rule.upper() == "GMT" else "UTC"
+        elif _is_seconds(rule):
+            raise ValueError("%r is not hours and minutes%s" % (rule, _FOR_SECONDS))
         elif rule[0] in "+-":
             if "." in rule:
                 _refuse_if_unclear(rule, rule, "offset %r has a fraction")

@@ -277,3 +277,12 @@ def test_unix_time_gets_advice_that_works(host):
         ("leap.from_seconds(1798107072, leap.UNIX)", full(2026, 12, 24, 10, 11, 12)),
     ]
     assert host.check(cases, "import leap; from leap_text import parse_iso, parse_utc") == 16
+
+
+def test_a_parsers_pair_is_named_and_the_advice_works(host):
+    cases = []
+    for pair in ("parse_iso('2026-12-21T10:11+01:00')", "strptime('21 12 2026', '%d %m %Y')"):
+        for call, start in [("strftime('%A', {})", "Monday"), ("format_iso({})", "2026-12-21")]:
+            cases.append((call.format(pair), Raises(ValueError, "(t, offset), unpack")))
+            cases.append((f"{call.format('*' + pair)}.startswith({start!r})", True))
+    assert host.check(cases, "from leap_text import *") == 8

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from datetime import datetime, timezone
+from datetime import datetime, timedelta, timezone
 
 import tzdata
 
@@ -83,6 +83,20 @@ def test_settings_that_are_refused(target):
     target.check(cases, SETUP)
     too_long = target.outcomes(["zone('x' * 101)", "zone(b'x' * 5000)"], SETUP)
     assert too_long == ["raises ValueError: 'name is over 100 characters'"] * 2
+
+
+def test_an_offset_in_seconds_is_refused_and_the_advice_works(host):
+    """Web APIs give these. Each is a quarter of an hour that some zone may have."""
+    noon, cases = datetime(2026, 12, 21, 12), []
+    advice = "for an offset in seconds, use leap.add_seconds(utc, seconds)"
+    for seconds in [*range(-12 * 3600, -3599, 900), *range(3600, 14 * 3600 + 1, 900)]:
+        for call in ("zone", "leap_tz.Zone"):
+            for text in (f"{seconds}", f"{seconds:+}", f"{seconds}.0"):
+                cases.append((f"{call}({text!r})", Raises(ValueError, text, advice)))
+                cases.append((f"{call}({text})", Raises(TypeError, advice)))
+        local = (noon + timedelta(seconds=seconds)).timetuple()[:8]
+        cases.append((f"leap.add_seconds({noon.timetuple()[:6]}, {seconds})", local))
+    assert host.check(cases, SETUP + "\nimport leap, leap_tz") == 98 * 13
 
 
 YEARS = int(tzdata.IANA_VERSION[:4]), 2099
