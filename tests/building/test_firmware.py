@@ -14,6 +14,7 @@ from firmware.steps import ROOT, Failure
 from tests.shared import images
 from tests.shared.building import activate_idf, build_elsewhere
 from tests.shared.make import make, run
+from tests.shared.manual import PAGES, blocks
 
 NAMES = {module.stem for module in package.MODULES}
 ESP32 = [name for name in boards.names() if boards.find(name).port == "esp32"]
@@ -53,7 +54,7 @@ def frozen(manifest, board, library, fails=False):
 
 @pytest.mark.firmware
 def test_one_line_in_an_outside_manifest(library, tmp_path):
-    lines = re.findall(r"^include\(.*", (ROOT / "docs/boards.md").read_text(), re.M)
+    lines = re.findall(r'^include\("path.*', (ROOT / "docs/boards.md").read_text(), re.M)
     for names in ([], ["leap_zones"], ["leap_ntp"], ["leap_cron"]):
         lines.append(f'include("path/to/leap/lib", modules={names})')
     expected = [
@@ -68,6 +69,26 @@ def test_one_line_in_an_outside_manifest(library, tmp_path):
     for line, names in zip(lines, expected, strict=True):
         manifest.write_text(line.replace("path/to/leap", str(ROOT)))
         assert frozen(manifest, "RPI_PICO", library) == names
+
+
+@pytest.mark.firmware
+def test_the_whole_manifest_and_its_command(library, tmp_path):
+    page, manifest = PAGES["boards.md"], tmp_path / "manifest.py"
+    whole, command, chosen = (text for _, text in blocks(page)[:3])
+    (ports,) = re.findall(r'`("\$\(PORT_DIR.*?)`', page.read_text())
+    generic = whole.replace('"$(BOARD_DIR)/manifest.py"', ports)
+
+    def modules(text, board="RPI_PICO_W"):
+        manifest.write_text(text.replace("path/to/leap", str(ROOT)))
+        return frozen(manifest, board, library)
+
+    assert modules(whole) >= NAMES | {"_boot", "bundle_networking"}
+    for board in ("RPI_PICO", "ESP32_GENERIC"):
+        assert modules(generic, board) >= NAMES | {"_boot"}
+    assert modules(chosen + chosen.replace("leap_rtc", "leap_cron")) == modules(chosen)
+    words = command.replace("/path/to/manifest.py", str(manifest)).split()
+    plan = run(*words, "--dry-run", "MAKE=true", cwd=images.SOURCE)
+    assert "-DMICROPY_BOARD=RPI_PICO_W" in plan and f"_FROZEN_MANIFEST={manifest}" in plan
 
 
 @pytest.mark.firmware

@@ -24,6 +24,7 @@ TYPED = ["first-project.md", "battery-recipes.md"]
 # How the blocks begin that test_firmware.py, test_recipes.py and test_watchdog.py run.
 RUN_ELSEWHERE = ("include(", "import logging", "from machine import WDT")
 ONE_TEST = 'build/venv/bin/pytest "tests/core/test_leap.py::test_seconds[cpython]"'
+OWN_FIRMWARE = "make -C ports/rp2 BOARD=RPI_PICO_W FROZEN_MANIFEST=/path/to/manifest.py"
 CHECKS = "test_the_device_checks_give_makes_report"
 
 # The test that runs each shell command. Those for manifests are in test_firmware.py.
@@ -39,6 +40,7 @@ COMMANDS = {
     "make install": "test_make_install_says_when_a_frozen_copy_hides_the_new_one",
     "make rule ZONE=Europe/Berlin": "test_make_rule",
     "make firmware BOARD=RPI_PICO": "test_make_firmware_builds_nothing_twice",
+    OWN_FIRMWARE: "test_the_whole_manifest_and_its_command",
     "make flash BOARD=RPI_PICO": "test_make_flash_reaches_the_flasher",
     "make test-board PORT=/dev/ttyACM0": "test_test_board_with_leap_frozen",
     "mpremote mip install ./package.json": "test_mip_installs_the_sources_from_a_clone",
@@ -82,15 +84,23 @@ def test_examples_on_the_emulator(name):
     assert list(zip(sources, printed)) == [(source, shown) for source, _, shown in found]
 
 
-def test_every_shell_command_has_its_test():
-    shown = {
-        line.split("#")[0].strip()
+def shell_lines():
+    return {
+        line
         for page in PAGES.values()
         for language, text in blocks(page)
         if language == "sh"
         for line in text.splitlines()
     }
-    assert shown == {*COMMANDS, "make check", "make test"}  # Those two are what runs this.
+
+
+def test_no_shell_block_has_a_comment():
+    """Pasted into zsh or cmd, it would be taken for arguments."""
+    assert shell_lines() and [line for line in shell_lines() if "#" in line] == []
+
+
+def test_every_shell_command_has_its_test():
+    assert shell_lines() == {*COMMANDS, "make check", "make test"}  # Those two are what runs this.
     tests = "".join(path.read_text() for path in ROOT.glob("tests/*/test_*.py"))
     assert [name for name in COMMANDS.values() if f"def {name}(" not in tests] == []
 
