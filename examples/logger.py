@@ -2,7 +2,8 @@
 
 It needs a board with Wi-Fi, such as a Pico W or an ESP32, and a DS3231. The network corrects the
 time once a day, and the chip keeps it while the power is off. While neither gives a believable
-time, nothing is logged. It never sleeps: on a battery, start from docs/sleep.md instead.
+time, nothing is logged. Between syncs it counts on the board's crystal, which can be over a minute
+out after a month offline. For such a board, or for a battery, start from docs/sleep.md instead.
 """
 
 import struct

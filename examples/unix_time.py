@@ -6,6 +6,8 @@ import leap
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
+# Set in this way, an RP2040 runs a second fast. That is the price of needing only leap.py: with
+# all of leap installed, use leap_clock.BoardClock().write(t), which is exact.
 rtc = machine.RTC()
 rtc.datetime(leap.to_rtc(leap.from_seconds(1709210096, leap.UNIX)))
 

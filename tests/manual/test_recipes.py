@@ -379,3 +379,34 @@ zone = leap_zones.zone("America/New_York")
     local = datetime.fromtimestamp(1814400000, reference("America/New_York"))
     logged = Interpreter("CPython", sys.executable).run(setup, recipe)
     assert logged == f"{local.isoformat()} INFO started\n"
+
+
+def test_a_gps_drivers_two_digit_year_and_float_second(host):
+    cases = []
+    for moment in moments(7, 200, timedelta(42 * 365)):
+        date = moment.day, moment.month, moment.year % 100
+        clock = [moment.hour, moment.minute, moment.second + 0.75]
+        cases.append((f"from_gps_driver({date}, {clock})", fields(moment)))
+    for date in [(6, 1, 80), (22, 8, 99), (7, 5, 7)]:  # No date yet, or a week that has wrapped.
+        cases.append((f"from_gps_driver({date}, [0, 0, 12.0])", EARLY))
+    cases.append(("from_gps_driver((0, 0, 0), [0, 0, 0.0])", Raises(ValueError, "month 0")))
+    assert host.check(cases, SETUP) == 204
+
+
+def test_the_values_shown_for_web_apis_are_cpythons():
+    def shown(heading):
+        return re.search(rf"(?s)## {heading}.*?```pycon.*?\n(\(.*?\))\n```", PAGE)[1]
+
+    sunrise = datetime(2027, 6, 21, 3, 43, 9, tzinfo=timezone.utc)
+    for heading, expected in {
+        "Seconds with a fraction": fields(datetime.fromtimestamp(1785141969.25, timezone.utc))[:6],
+        "Local time from an offset": fields(
+            datetime.fromtimestamp(1797847872, timezone(timedelta(seconds=-18000)))
+        )[:6],
+        "Sunrise": fields(sunrise.astimezone(reference("Europe/London")))[3:6],
+    }.items():
+        assert shown(heading) == str(expected)
+
+
+def test_a_board_reads_seconds_with_a_fraction_47_out(pico):
+    pico.check([("int(json.loads('1785141969.25')) - 1785141969", 47)], "import json")

@@ -197,3 +197,16 @@ def test_other_tasks_run_between_look_ups(host):
         show((Task(clock).until(lambda: clock.error).longest_us, network.looked_up))
     """
     assert printed(host, code) == [(7_000_000, ["x", "y", "z"])]
+
+
+def test_offline_for_a_month_the_chip_is_right_and_the_clock_is_not(host):
+    """So "What next", in the first project, reads the chip. This crystal is 30 ppm fast."""
+    code = """
+        world.ppm, chip = 30, chip_of("DS3231")
+        clock = SyncedClock(NtpClock("a"), chip, every=86400, min_year=2026)
+        clock.update()
+        server.up = False
+        keep_updating(clock, 30 * DAY, DAY)
+        show((round(off_ms(clock) / 1000), abs(error_ms(chip)) <= 20))
+    """
+    assert printed(host, code) == [(round(30 * 86400 * 30e-6), True)]
