@@ -70,8 +70,6 @@ def format_iso(
     t: "Sequence[int]", offset: "int | None" = None, *, millisecond: "int | None" = None
 ) -> str:
     """Return text such as "2026-12-21T10:11:12", then "Z" or "+01:00" if there is an offset."""
-    if isinstance(t, tuple) and len(t) == 2:
-        raise ValueError("t has length 2: if it is a parser's (t, offset), unpack that first")
     _second_of_day(t, "t")  # These two for their checks.
     year, month, day = t[_YEAR], t[_MONTH], t[_DAY]
     to_days(year, month, day)

@@ -230,8 +230,6 @@ def strftime(
 ) -> str:
     """Return the time as text, as C's strftime does in the C locale."""
     pattern = _encoded(format, "format, t")
-    if isinstance(t, tuple) and len(t) == 2:
-        raise ValueError("t has length 2: if it is a parser's (t, offset), unpack that first")
     _second_of_day(t, "t")  # These two for their checks.
     to_days(t[_YEAR], t[_MONTH], t[_DAY])
     if abbreviation is not None and not isinstance(abbreviation, str):

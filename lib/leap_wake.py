@@ -61,7 +61,9 @@ class _State:
     def _load(self) -> None:
         try:
             with open(self._file_name) as file:
-                self._take(json.load(file))
+                text = file.read()
+            # MicroPython 1.25's json takes a text that is cut short, even within a number.
+            self._take(json.loads(text) if "}" in text else {})
         except Exception:
             self._take({})  # It is missing or spoilt, so start afresh.
 

@@ -261,6 +261,7 @@ class Board:
         stand_ins = {
             "json": Module(
                 load=lambda file: json.loads(file.read()),
+                loads=json.loads,
                 dump=lambda value, file, **form: file.write(json.dumps(value, **form)),
             ),
             "os": Module(rename=self.rename, listdir=lambda: list(self.files)),

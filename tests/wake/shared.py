@@ -8,6 +8,8 @@ from cronsim import CronSim
 
 from firmware.zones import reference
 
+from .promised import UNKNOWN
+
 BERLIN = reference("Europe/Berlin")
 SPRING = datetime(2027, 3, 27, 9, 41, 7, tzinfo=BERLIN)  # Each is the day before a change.
 AUTUMN = datetime(2027, 10, 30, 9, 41, 7, tzinfo=BERLIN)
@@ -20,11 +22,6 @@ BOARDS = {  # Whether each is an rp2, and whether it has a chip.
     "pico with no chip": (True, False),
 }
 JOB = "board.job(run)"
-UNKNOWN = (
-    "The time is unknown. The next try to sync is in %s min. "
-    "To try at once, switch the board off and on."
-)
-INLINE_BYTES = 128  # An ESP32's littlefs erases a sector to save a larger file.
 
 on_two_hosts = pytest.mark.parametrize("interpreter", ["cpython", "unix"], indirect=True)
 on_each_board = pytest.mark.parametrize("kind", BOARDS)

@@ -4,7 +4,8 @@ import random
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from .shared import AUTUMN, BOARDS, DAY, HOUR, INLINE_BYTES, SPRING, due, errors
+from .promised import INLINE_BYTES
+from .shared import AUTUMN, BOARDS, DAY, HOUR, SPRING, due, errors
 
 SCHEDULES = {  # With how long to live, and the least gap between runs.
     "* * * * *": (1 * HOUR, 60),

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import pytest
 
+from .promised import UNKNOWN
 from .shared import (
     DAY,
     HOUR,
     HOURLY,
     OFTEN,
     SPRING,
-    UNKNOWN,
     check_runs,
     due,
     errors,

@@ -9,7 +9,7 @@ from tests.shared.oracle import full
 from tests.shared.simulation import printed
 from tests.shared.targets import Raises, script
 
-from .shared import INLINE_BYTES, UNKNOWN
+from .promised import INLINE_BYTES, UNKNOWN
 
 SETUP = """
 from leap_clock import BoardClock, ClockError
@@ -313,3 +313,17 @@ def test_with_no_time_an_early_wake_says_when_the_next_try_is(said):
     """
     error = "ClockError: sync did not set the clock: not set"
     assert said(code) == [error, error, error, UNKNOWN % 4, UNKNOWN % 1, error]
+
+
+def test_a_file_that_is_cut_short_anywhere_repeats_no_run(said):
+    run = int(datetime(2027, 1, 1, 7, tzinfo=timezone.utc).timestamp())
+    text = json.dumps({"synced": run - 60, "done": run, "slack": 3600})
+    code = f"""
+        clock.t = (2027, 1, 1, 7, 0, 2)
+        for end in range({len(text) + 1}):
+            with open("battery.json", "w") as file:
+                file.write({text!r}[:end])
+            new(sync=int).wake(runs.append)
+        show((end, runs))
+    """
+    assert said(code) == [(len(text), [])]
