@@ -5,7 +5,8 @@
 # time tuple  (year, month, day, hour, minute, second, weekday, yearday), as time.gmtime()
 # RTC tuple   (year, month, day, weekday, hour, minute, second, subseconds), as machine.RTC()
 #
-# docs/arithmetic.md derives the formulas.
+# docs/arithmetic.md derives the formulas. Only public functions have docstrings, which take heap
+# in an import from source.
 #
 # The operators >>, & and | raise TypeError for anything but an int. The functions that must be
 # quick rely on that, and only then look for the argument to blame. `a | 0` is a itself, and
@@ -138,7 +139,7 @@ def add_months(year: int, month: int, day: int, months: int) -> "_Date":
 
 
 def _second_of_day(t: "_Ints", name: str) -> int:
-    """Check all of a time tuple but its date, and return the seconds since midnight."""
+    # Check all of a time tuple but its date, and return the seconds since midnight.
     try:
         size = len(t)
         hour, minute, second = t[_HOUR], t[_MINUTE], t[_SECOND]
@@ -163,7 +164,7 @@ def _second_of_day(t: "_Ints", name: str) -> int:
 
 
 def _time_tuple(date: "_Ints", days: int, seconds: int) -> "_Tuple":
-    """Return the time so many seconds after a valid date starts. `days` is its day number."""
+    # Return the time so many seconds after a valid date starts. `days` is its day number.
     if seconds < 0 or seconds >= _SECONDS_IN_DAY:
         return from_seconds(seconds, days)
     year, month, day = date[_YEAR], date[_MONTH], date[_DAY]
@@ -336,4 +337,6 @@ def _not_time(name: str, t: object) -> Exception:
     if 6 <= len(t) <= 9:
         return _bad_clock(*t[_HOUR:_WEEKDAY])
     advice = ": for a date's midnight, use tuple(date) + (0, 0, 0)" if len(t) == 3 else ""
+    if len(t) == 2:
+        advice = ": if it is (t, offset), unpack it"
     return ValueError("%s has length %s, not 6 to 9%s" % (name, len(t), advice))

@@ -78,12 +78,6 @@ def _setting(name: str, value: "_Text") -> str:
     return _any_setting(name, value, wanted, _LONGEST_ZONE)
 
 
-def _is_seconds(text: str) -> bool:
-    """Return whether it looks like "-18000" or "3600.0", which as hhmm would be over a day."""
-    digits = text.lstrip("+-").split(".")[0]
-    return len(digits) in (4, 5) and digits.isdigit() and int(digits) >= 3600
-
-
 def _is_name(text: str) -> bool:
     """Return whether it looks like "Japan" or "Etc/GMT+5", and so cannot be a rule."""
     if "/" in text and "," not in text:
@@ -181,6 +175,13 @@ def _plain_offset(text: str) -> int:
     return seconds
 
 
+def _refuse_if_seconds(offset: str) -> None:
+    """Refuse the likes of "-18000" and "3600.0". None of them is a valid hhmm."""
+    digits = offset.lstrip("+-").split(".")[0]
+    if len(digits) in (4, 5) and digits.isdigit() and int(digits) >= 3600:
+        raise ValueError("expected an offset such as '+05:30', not %r%s" % (offset, _FOR_SECONDS))
+
+
 def _refuse_if_unclear(rule: str, offset: str, fault: str) -> None:
     """If `offset` is one, such as "+2" or "5.5", refuse the rule and say how to write it."""
     offset = offset.replace(" ", "").lstrip("+-")
@@ -238,13 +239,13 @@ class Zone:
             raise ValueError("expected a rule, not %r: for a name use leap_zones.zone" % rule)
         if rule.upper() in _UTC_NAMES or not rule.strip("0:."):
             self._standard = 0, "GMT" if rule.upper() == "GMT" else "UTC"
-        elif _is_seconds(rule):
-            raise ValueError("%r is not hours and minutes%s" % (rule, _FOR_SECONDS))
         elif rule[0] in "+-":
+            _refuse_if_seconds(rule)
             if "." in rule:
                 _refuse_if_unclear(rule, rule, "offset %r has a fraction")
             self._standard = _plain_offset(rule), rule
         elif rule[0] in _DIGITS:
+            _refuse_if_seconds(rule)
             _refuse_if_unclear(rule, rule, "offset %r has no sign")
             raise ValueError("expected an offset such as '+05:30', not %r" % rule)
         else:

@@ -16,7 +16,7 @@ NOT_TIMES = [
     (repr(TEXT.encode()), TypeError, "not bytes"),
     ("'20240229'", TypeError, "not str"),
     ("(2024, 2, 29)", ValueError, "length 3"),
-    (repr((T, 0)), ValueError, "length 2"),
+    (repr((T, 0)), ValueError, "length 2, not 6 to 9: if it is (t, offset), unpack it"),
     (repr(rtc_tuple(T)), ValueError, "RTC tuple use leap.from_rtc"),
 ]
 

@@ -283,6 +283,6 @@ def test_a_parsers_pair_is_named_and_the_advice_works(host):
     cases = []
     for pair in ("parse_iso('2026-12-21T10:11+01:00')", "strptime('21 12 2026', '%d %m %Y')"):
         for call, start in [("strftime('%A', {})", "Monday"), ("format_iso({})", "2026-12-21")]:
-            cases.append((call.format(pair), Raises(ValueError, "(t, offset), unpack")))
+            cases.append((call.format(pair), Raises(ValueError, "(t, offset), unpack it")))
             cases.append((f"{call.format('*' + pair)}.startswith({start!r})", True))
     assert host.check(cases, "from leap_text import *") == 8
