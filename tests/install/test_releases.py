@@ -74,7 +74,7 @@ def mix(folder, most, module):
 def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path):
     """The mixes that are refused have tests of their own, below."""
     old, today = release(commit, tmp_path), ROOT / "lib"
-    refused = [] if commit == V0_12 else [today / "leap_sync.py", today / "leap_wake.py"]
+    refused = [] if commit == V0_12 else [today / "leap_sync.py"]
     refused += [old / "leap_ntp.py"] if commit in (V0_4, V0_6) else []
     code = """
         import leap_cron, leap_text, leap_zones
@@ -101,11 +101,12 @@ def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path)
             if module not in refused:
                 world = mix(tmp_path / "mixed", most, module) + WORLD
                 program, expected = code, [(None, True, "2026-07-01T22:00:00")]
-                if (most / "leap_wake.py").exists():
+                lacks_its_plan = commit == V0_9 and module == today / "leap_wake.py"
+                if (most / "leap_wake.py").exists() and not lacks_its_plan:
                     program, expected = code + planning, [*expected, [full(2026, 12, 21, 11)]]
                 assert printed(host, program, world) == expected, module
                 count += 1
-    assert count == {V0_4: 20, V0_6: 20, V0_9: 22, V0_12: 28}[commit]
+    assert count == {V0_4: 20, V0_6: 20, V0_9: 23, V0_12: 28}[commit]
 
 
 @pytest.mark.parametrize("ci, outcome", [("", pytest.skip), ("1", pytest.fail)])
