@@ -42,7 +42,7 @@ def _step_when_unlocked(title: str, *commands: list[str | Path]) -> None:
                 ) from None
         print(
             "Another program holds apt's lock, as automatic updates do. "
-            f"Waiting for it, for up to {LOCK_MINUTES} minutes in all.",
+            f"Waiting for it, for up to {LOCK_MINUTES} minutes.",
             flush=True,
         )
         time.sleep(_TRY_EVERY)
