@@ -46,13 +46,17 @@ for name in %r:
         copies[name] = module.__file__
     except (OSError, AttributeError):
         copies[name] = "frozen"
-for folder in sys.path[:]:  # Each may have a leap, though only the first is in use.
+path = sys.path[:]
+for folder in path:  # Each may have a leap, though only the first is in use.
     sys.path[:] = [folder]
     sys.modules.pop("leap", None)
     try:
         releases[folder] = getattr(__import__("leap"), "__version__", "0.1.0")
     except Exception:
         pass
+sys.path[:] = path
+for name in copies:  # The next program must not get the last leap that we found.
+    sys.modules.pop(name, None)
 version = "%%d.%%d.%%d" %% sys.implementation.version[:3]
 print((sys.implementation._machine, version, copies, failures, releases))
 """
@@ -140,12 +144,13 @@ class Device:
         if sys.platform != "win32" and os.path.exists(port):
             port = os.path.abspath(port)  # mpremote may run in another folder.
         self._connect = [*tools.command("mpremote"), "connect", port, "sleep", str(self._settle)]
+        self._connect.append("soft-reset")  # From 1.30, mpremote makes none unless it is asked.
         self._lent: list[str] = []
 
     def mpremote(
         self, *commands: str | Path, limit: float = WORK_LIMIT, cwd: Path | None = None
     ) -> str:
-        """Run mpremote commands over one connection, and return their output."""
+        """After a soft reset, run mpremote commands over one connection. Return their output."""
         try:
             result = subprocess.run(
                 [*self._connect, *commands],

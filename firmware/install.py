@@ -46,7 +46,7 @@ def _warnings(device: Device, description: Description) -> list[str]:
     ours, folders, files = _ahead(*ast.literal_eval(printed))
     warnings = []
     if removable := [file for file in files if not _in_rom(file)]:
-        remove = ["connect", device.port, "rm", *(f":{file}" for file in removable)]
+        remove = ["connect", device.port, "soft-reset", "rm", *(f":{file}" for file in removable)]
         warnings.append(
             "Warning: other copies on the board hide the compiled files. "
             f"This removes those copies:\n{advice.command('mpremote', *remove)}"

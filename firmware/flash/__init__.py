@@ -153,7 +153,7 @@ def _waiting_files(flasher: Flasher) -> list[str]:
     connect = ["connect", flasher.link.port] if flasher.link.port else []
     lines = []
     for backup in backups.pending(flasher.link.identity):
-        by_hand = [*connect, "cp", "-r", f"{backup}{os.sep}.", ":/"]
+        by_hand = [*connect, "soft-reset", "cp", "-r", f"{backup}{os.sep}.", ":/"]
         lines += [
             f"The files of board {backup.parent.name} are in {backup}.",
             "`make flash` without ERASE=1 puts them back. Or copy them yourself, and then delete "

@@ -96,17 +96,18 @@ PASTE = [
     (b"ss\x04", b"\x01\x04"),
     (b"", b"\x04"),  # The end of its output, which the end of its error would follow.
 ]
+SOFT_RESET = (b"\x04", b"OK\r\nMPY: soft reboot\r\nraw REPL; CTRL-B to exit\r\n>")
 STOPPED_ANSWERING = "stopped answering: it has reset, gone to sleep or been unplugged"
 
 
 @contextmanager
 def resetting_board(steps, unplugged, clock):
-    """Give the port of a board that falls silent, or leaves, after so many steps of PASTE."""
+    """Give the port of a board that falls silent, or leaves, after those steps."""
 
     def answer(server):
         client, host = server.accept()
         with client, suppress(OSError):
-            for awaited, reply in PASTE[:steps]:
+            for awaited, reply in steps:
                 heard = b""
                 while not heard.endswith(awaited):
                     if not (byte := client.recv(1)):
@@ -129,7 +130,7 @@ def resetting_board(steps, unplugged, clock):
 def test_a_reset_at_any_step_of_a_command_is_named(steps, unplugged, monkeypatch, capsys):
     if (steps, unplugged) == (2, False):  # pyserial itself waits for those bytes.
         monkeypatch.setattr(session, "BYTE_LIMIT", 0.5)
-    with resetting_board(steps, unplugged, hurry(monkeypatch)) as port:
+    with resetting_board(PASTE[:steps], unplugged, hurry(monkeypatch)) as port:
         with closing(session.Transport(port)) as transport:
             transport.enter_raw_repl(soft_reset=False)
             with pytest.raises(device.NoAnswer, match=STOPPED_ANSWERING) as failure:
@@ -146,9 +147,9 @@ def test_a_reset_at_any_step_of_a_command_is_named(steps, unplugged, monkeypatch
 
 def test_the_mpremote_command_loses_a_board_in_the_same_words(monkeypatch):
     monkeypatch.setattr(device, "boot_time", lambda port: 0)
-    with resetting_board(4, True, SimpleNamespace()) as port:
+    with resetting_board([PASTE[0], SOFT_RESET, *PASTE[1:4]], True, SimpleNamespace()) as port:
         with pytest.raises(device.NoAnswer, match=STOPPED_ANSWERING):
-            device.Device(port).mpremote("resume", "exec", "pass")
+            device.Device(port).mpremote("exec", "pass")
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ TYPED = ["first-project.md", "battery-recipes.md"]
 RUN_ELSEWHERE = ("include(", "import logging", "from machine import WDT")
 ONE_TEST = 'build/venv/bin/pytest "tests/core/test_leap.py::test_seconds[cpython]"'
 OWN_FIRMWARE = "make -C ports/rp2 BOARD=RPI_PICO_W FROZEN_MANIFEST=/path/to/manifest.py"
+COPY = "mpremote soft-reset cp"
 CHECKS = "test_the_device_checks_give_makes_report"
 
 # The test that runs each shell command. Those for manifests are in test_firmware.py.
@@ -43,13 +44,13 @@ COMMANDS = {
     OWN_FIRMWARE: "test_the_whole_manifest_and_its_command",
     "make flash BOARD=RPI_PICO": "test_make_flash_reaches_the_flasher",
     "make test-board PORT=/dev/ttyACM0": "test_test_board_with_leap_frozen",
-    "mpremote mip install ./package.json": "test_mip_installs_the_sources_from_a_clone",
-    "mpremote cp lib/leap.py :": "test_leap_alone_can_be_installed_and_used",
+    "mpremote soft-reset mip install ./package.json": "test_mip_installs_the_sources_from_a_clone",
+    f"{COPY} lib/leap.py :": "test_leap_alone_can_be_installed_and_used",
     "mpremote": "test_the_page_as_it_is_typed",
-    "mpremote cp examples/wifi_clock.py :main.py": "test_the_page_as_it_is_typed",
+    f"{COPY} examples/wifi_clock.py :main.py": "test_the_page_as_it_is_typed",
     "mpremote reset": "test_the_page_as_it_is_typed",
-    "mpremote cp examples/battery.py :main.py": "test_the_esp32s_example_stops_on_a_pico",
-    "mpremote cp examples/battery_pico.py :main.py": "test_the_picos_example_keeps_its_time",
+    f"{COPY} examples/battery.py :main.py": "test_the_esp32s_example_stops_on_a_pico",
+    f"{COPY} examples/battery_pico.py :main.py": "test_the_picos_example_keeps_its_time",
     "make sizes": "test_make_sizes_mends_both_pages",
     ONE_TEST: "test_one_test_on_one_target",
     "pip install .": "test_pip_gives_the_same_modules",
