@@ -69,12 +69,20 @@ _ZERO = const(0x30)  # In ASCII.
 _NINE = const(0x39)
 _UTC_NAMES = const(("UTC", "GMT", "Z"))
 _FOR_SECONDS = const(": for an offset in seconds, use leap.add_seconds(utc, seconds)")
+_THE_FORM = const(": write hours and minutes east of UTC, such as '+05:30'")
+
+# The offsets that places have, which are all that an error should advise.
+_MOST_WEST = const(12 * 3600)
+_MOST_EAST = const(14 * 3600)
+_ODD_MINUTES = const((-570, -210, -150, 210, 270, 330, 345, 390, 525, 570, 630, 765, 825))
+_MOST_HHMM = const(1400)  # A larger number is not hours, minutes or hhmm.
 
 
 def _setting(name: str, value: "_Text") -> str:
     wanted = "text such as '+05:30'"
     if type(value).__name__ in ("int", "float"):  # Some ports have no float.
-        raise _wrong_type(name, wanted, value, _FOR_SECONDS)
+        is_seconds = _MOST_HHMM < abs(value) < _SECONDS_IN_DAY  # type: ignore[arg-type]
+        raise _wrong_type(name, wanted, value, _FOR_SECONDS if is_seconds else _advice(str(value)))
     return _any_setting(name, value, wanted, _LONGEST_ZONE)
 
 
@@ -175,6 +183,52 @@ def _plain_offset(text: str) -> int:
     return seconds
 
 
+# These work out what to advise, for an offset that is refused.
+
+
+def _is_in_use(east: int) -> bool:
+    if east % 3600:
+        return east % 60 == 0 and east // 60 in _ODD_MINUTES
+    return -_MOST_WEST <= east <= _MOST_EAST
+
+
+def _is_in_use_either_way(size: int) -> bool:
+    return _is_in_use(size) or _is_in_use(-size)
+
+
+def _size_meant(offset: str) -> "int | None":
+    """Return the seconds of the likes of "+2", "5.5" and "-930", or None if we can't tell."""
+    offset = offset.replace(" ", "").lstrip("+-")
+    hours, fraction = offset.split(".", 1) if "." in offset else (offset, "0")
+    try:
+        if len(hours) == 3 and hours.isdigit() and hours[0] != "0":
+            if _is_in_use_either_way(int(hours) * 60):  # It may be minutes, as in JavaScript.
+                return None
+            hours = "0" + hours
+        size = _plain_offset("+" + hours)
+        if fraction in ("30", "45"):  # Some people write 5.30 for 5:30.
+            size += int(fraction) * 60
+        else:
+            size += int(fraction) * 3600 // 10 ** len(fraction)
+    except ValueError:
+        return None
+    return size
+
+
+def _clock(size: int) -> str:
+    clock = "%02d:%02d" % divmod(size // 60, 60)
+    return clock + ":%02d" % (size % 60) if size % 60 else clock
+
+
+def _advice(number: str) -> str:
+    """Return how to write the likes of "-5", "5.5" and "+930". Return "" rather than guess."""
+    sign = "-" if number[0] == "-" else "+"
+    size = _size_meant(number)
+    if size is None or not _is_in_use(-size if sign == "-" else size):
+        return ""
+    return ": write '%s%s'" % (sign, _clock(size))
+
+
 def _refuse_if_seconds(offset: str) -> None:
     """Refuse the likes of "-18000" and "3600.0". None of them is a valid hhmm."""
     digits = offset.lstrip("+-").split(".")[0]
@@ -184,23 +238,18 @@ def _refuse_if_seconds(offset: str) -> None:
 
 def _refuse_if_unclear(rule: str, offset: str, fault: str) -> None:
     """If `offset` is one, such as "+2" or "5.5", refuse the rule and say how to write it."""
-    offset = offset.replace(" ", "").lstrip("+-")
-    hours, fraction = offset.split(".", 1) if "." in offset else (offset, "0")
-    try:
-        size = _plain_offset("+" + hours)
-        if fraction in ("30", "45"):  # Some people write 5.30 for 5:30.
-            size += int(fraction) * 60
-        else:
-            size += int(fraction) * 3600 // 10 ** len(fraction)
-    except ValueError:  # There is more to the rule than that.
+    size = _size_meant(offset)
+    if size is None and offset.lstrip("+-").isdigit():
+        raise ValueError(fault % rule + _THE_FORM)
+    if not size:  # It is UTC, or there is more to the rule than that.
         return
-    if size:
-        clock = "%02d:%02d" % divmod(size // 60, 60)
-        if size % 60:
-            clock += ":%02d" % (size % 60)
-        raise ValueError(
-            "%s: write '+%s' for east of UTC, or '-%s' for west" % (fault % rule, clock, clock)
-        )
+    is_exact = offset.count(":") == 2 and size < _MOST_WEST  # Nobody gives seconds by mistake.
+    if not is_exact and not _is_in_use_either_way(size):
+        raise ValueError(fault % rule + _THE_FORM)
+    advice = "write '+%s' for east of UTC" % _clock(size)
+    if size <= _MOST_WEST:
+        advice += ", or '-%s' for west" % _clock(size)
+    raise ValueError("%s: %s" % (fault % rule, advice))
 
 
 def _instant(change: "_Change", year: int, new_year: int) -> int:
@@ -243,7 +292,11 @@ class Zone:
             _refuse_if_seconds(rule)
             if "." in rule:
                 _refuse_if_unclear(rule, rule, "offset %r has a fraction")
-            self._standard = _plain_offset(rule), rule
+            try:
+                self._standard = _plain_offset(rule), rule
+            except ValueError as error:
+                advice = _advice(rule) if rule[1:].isdigit() else ""
+                raise ValueError("%s%s" % (error, advice or _THE_FORM))
         elif rule[0] in _DIGITS:
             _refuse_if_seconds(rule)
             _refuse_if_unclear(rule, rule, "offset %r has no sign")
@@ -345,8 +398,10 @@ class Zone:
         year = local[_YEAR]
         days = to_days(year, local[_MONTH], local[_DAY])
         shown = (days - leap_day(year)) * _SECONDS_IN_DAY + seconds
+        if fold is not True and fold is not False:  # On MicroPython a bool is no int.
+            _checked("fold", fold, 0, 1)
         # A change has two readings on the wall. Fold 0 waits for the later one.
-        pick = min if _checked("fold", fold, 0, 1) else max
+        pick = min if fold else max
         season = self._season(year, days, seconds + _YEAR_START)  # Early enough for any offset.
         while (after := season[_NEXT]) and (
             shown >= season[_END] + pick(season[_OFFSET], after[_OFFSET])

@@ -8,6 +8,7 @@ import struct
 import sys
 import time
 from datetime import datetime, timedelta, timezone
+from itertools import product
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -356,3 +357,11 @@ def test_mutated_rules_give_a_zone_that_works_or_a_value_error(host):
             ("8", "raises ValueError") if rule.isascii() else ("raises ValueError",)
         ), rule
     assert len(kinds) == 4000 and 500 < kinds.count("8") < 3500
+
+
+def test_fold_may_be_a_bool(target):
+    cases = []
+    for local, fold in product([(2027, 10, 31, 2, 30, 0), (2027, 3, 28, 2, 30, 0)], (False, True)):
+        there = datetime(*local, tzinfo=zoneinfo_of(BERLIN), fold=fold)
+        cases.append((f"z({BERLIN!r}).to_utc({local}, fold={fold})", there.utctimetuple()[:8]))
+    assert target.check(cases, SETUP) == len({utc for _, utc in cases}) == 4
