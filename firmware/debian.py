@@ -60,7 +60,7 @@ def install(*packages: str) -> None:
         *(["sudo"] if os.geteuid() else []),
         "env",
         "DEBIAN_FRONTEND=noninteractive",
-        "LC_ALL=C",
+        "LC_ALL=C",  # _LOCKED knows only the English messages.
     ]
     how = " with sudo" if os.geteuid() else ""
     _step_when_unlocked(

@@ -295,6 +295,9 @@ class NtpClock:
         self._waits_ms = (_SPACING_MS,) * _checked("tries", tries, 1, 100)
 
     def _reading(self, tried: list[object]) -> "_Steps[_Reading]":
+        # `tried` gains each server, so that none has two turns, whether or not it answers. It also
+        # gains (server, address) for each reading, so that no other name gives that address a
+        # second vote. The server alone would not tell which address that was, as it may change.
         try:
             import socket  # noqa: F401
         except ImportError:

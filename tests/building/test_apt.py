@@ -96,6 +96,17 @@ def test_it_waits_for_a_lock_and_says_so(lock, apt, monkeypatch, capsys):
     assert "holds apt's lock" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("lock", LOCKS, ids=lambda lock: lock[1])
+def test_it_knows_a_lock_whatever_the_users_language(lock, apt, monkeypatch):
+    program, argument, english = lock
+    apt(PLAN)
+    monkeypatch.setenv("LC_ALL", "de_DE.UTF-8")
+    words = f"$([ $LC_ALL = C ] && echo '{english}' || echo 'E: Sperre nicht erhalten')"
+    slept = fail_until(60, program, argument, words, monkeypatch)
+    debian.install("absent")
+    assert sum(slept) == 60
+
+
 def test_it_gives_up_on_a_lock_and_waits_for_nothing_else(apt, monkeypatch):
     apt(PLAN)
     slept = fail_until(3600, *LOCKS[1], monkeypatch)

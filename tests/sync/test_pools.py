@@ -45,3 +45,23 @@ def test_a_sync_works_or_raises_os_error(host, hosts, backup_out):
 def test_an_old_address_does_not_keep_an_honest_one_from_confirming(host):
     ((first, *_),) = printed(host, CODE % (["ho"], 45, ["pool"]))
     assert first == (None, "aba", None, 0)
+
+
+def test_doubt_of_an_address_passes_to_another_name_that_has_it(host):
+    """Only "one" was asked. If "two" kept the address too, nobody would come to ask b."""
+    code = """
+        network.pools.update(one="a", two="ab")
+        serve(a=0, b=0, c=0)
+        chip = chip_of("DS3231")
+        wait_for_a_second()
+        chip.write(true_time())
+        clock = SyncedClock(NtpClock("one", "two", "c"), chip, min_year=2026)
+        clock.sync()
+        world.sleep_ms(DAY + HOUR)
+        show(try_sync(clock)[1])  # A second opinion, for which "two" is looked up.
+        serve(a=HOUR)
+        world.sleep_ms(HOUR)
+        failed, asked, _, off = try_sync(clock)
+        show((failed, asked, off))
+    """
+    assert printed(host, code) == ["ac", (None, "abc", 0)]
