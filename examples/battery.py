@@ -47,7 +47,7 @@ def join_wifi() -> None:
     import network
 
     if wlan is None:
-        wlan = network.WLAN(network.STA_IF)
+        wlan = network.WLAN()
         wlan.active(True)
         wlan.connect(*WIFI)
     for _ in range(200):
@@ -86,7 +86,10 @@ def set_up() -> None:
 
         clock = DS3231(machine.I2C(0, sda=machine.Pin(SDA), scl=machine.Pin(SCL)))
         try:
-            BoardClock().write(clock.read())  # For the job's files and TLS.
+            now = clock.read()
+            year = now[0]
+            if year >= MIN_YEAR:  # A used chip may be running with an old time.
+                BoardClock().write(now)  # For the job's files and TLS.
         except Exception:
             pass  # The planner will sync the chip, or say what is wrong with it.
     planner = Planner(

@@ -48,7 +48,7 @@ def join_wifi() -> None:
     import network
 
     if wlan is None:
-        wlan = network.WLAN(network.STA_IF)
+        wlan = network.WLAN()
         wlan.active(True)
         wlan.connect(*WIFI)
     for _ in range(200):
@@ -67,7 +67,7 @@ def radio_off() -> None:
         import network
 
         # Only this cuts the power to a Pico W's radio, which even Pin("LED") turns on.
-        network.WLAN(network.STA_IF).deinit()
+        network.WLAN().deinit()
     except (ImportError, AttributeError):
         pass  # It is another board.
 
@@ -109,7 +109,10 @@ def set_board_clock() -> None:
     from leap_clock import BoardClock
 
     try:
-        BoardClock().write(clock.read())
+        now = clock.read()
+        year = now[0]
+        if year >= MIN_YEAR:  # A used chip may be running with an old time.
+            BoardClock().write(now)
     except Exception:
         pass  # The planner will sync the clock, or say what is wrong with it.
 

@@ -38,7 +38,7 @@ DS3231_ADDRESS = 0x68
 DS3231_TEMPERATURE = 0x11
 
 i2c = I2C(0, sda=Pin(SDA), scl=Pin(SCL))
-wlan = network.WLAN(network.STA_IF)
+wlan = network.WLAN()
 clock = SyncedClock(NtpClock(*HOSTS), DS3231(i2c), min_year=2026)
 
 

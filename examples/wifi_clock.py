@@ -16,7 +16,7 @@ HOSTS = ["0.pool.ntp.org", "1.pool.ntp.org", "2.pool.ntp.org"]
 ZONE = zone("Europe/Berlin")
 SYNC_SECONDS = 4 * 3600  # A crystal that is 50 ppm out drifts by under a second in that time.
 
-wlan = network.WLAN(network.STA_IF)
+wlan = network.WLAN()
 clock = SyncedClock(NtpClock(*HOSTS), every=SYNC_SECONDS, min_year=2026)
 
 

@@ -40,6 +40,7 @@ _TIME_TO_FAIL = const(120)  # Even a quick link may take this long to fail.
 
 _FIRST_PAUSE = const(60)
 _LONGEST_PAUSE = const(4 * _SECONDS_IN_HOUR)
+_LONGEST_WAIT = const(6 * _SECONDS_IN_HOUR)  # From a failure to a try that waits for a run's sync.
 _SHORTEST_SLEEP = const(3)  # A count that has gone up by less may only have counted a boot.
 
 
@@ -105,12 +106,16 @@ def _is_urgent(since_sync: int, delay: int, drift: int, allowed: int) -> bool:
     return drift > allowed and drift >= delay  # A slow link can cost more than it gains.
 
 
+def _is_near(state: "_State", start: int, run_at: int) -> bool:
+    """Might a sync that starts then still be going when this run is due?"""
+    return start <= run_at < start + max(_TIME_TO_FAIL, _time_to_sync(state.sync_took))
+
+
 def _gives_way(state: "_State", now: int, sync_at: int, run_at: int) -> bool:
     """Does a sync that is not urgent wait for this run?"""
     if state.done_until is not None and state.done_until >= sync_at:
         return False  # It has waited for one already.
-    start = max(now, sync_at)
-    return start <= run_at < start + max(_TIME_TO_FAIL, _time_to_sync(state.sync_took))
+    return _is_near(state, max(now, sync_at), run_at)
 
 
 # Syncs that fail.
@@ -121,11 +126,16 @@ def _next_pause(pause: "int | None") -> int:
     return _FIRST_PAUSE if pause is None else min(2 * pause, _LONGEST_PAUSE)
 
 
-def _retry_at(last_failure: "int | None", pause: int, now: int) -> int:
-    """When does the pause end?"""
+def _after_failure(last_failure: "int | None", wait: int, now: int) -> int:
+    """When is it so long since the last failure? If we can't tell, it is now."""
     if last_failure is None or last_failure > now:
         return now
-    return last_failure + min(pause, _LONGEST_PAUSE)
+    return last_failure + wait
+
+
+def _retry_at(last_failure: "int | None", pause: int, now: int) -> int:
+    """When does the pause end?"""
+    return _after_failure(last_failure, min(pause, _LONGEST_PAUSE), now)
 
 
 def _pause_left(state: "_State", count: "int | None") -> int:
@@ -140,6 +150,22 @@ def _pause_left(state: "_State", count: "int | None") -> int:
     return left if left > pause // 16 else 0  # A program may cut its sleeps a little short.
 
 
+# The schedule. It may be the user's own, so what it gives is checked.
+
+
+def _slip(method: str, time: int, run: object, fault: str) -> ValueError:
+    utc = from_seconds(time, UNIX)
+    return ValueError("the schedule's %s(%s) gave %r, which is %s" % (method, utc, run, fault))
+
+
+def _time_of(method: str, time: int, run: tuple[int, ...]) -> int:
+    """When is the run that the method gave for that time?"""
+    try:
+        return to_seconds(run, UNIX)
+    except (TypeError, ValueError) as error:
+        raise _slip(method, time, run, "no time tuple: %s" % error)
+
+
 class _Schedule:
     """Puts those answers together."""
 
@@ -148,10 +174,17 @@ class _Schedule:
         self.tolerance, self.drift_ppm = tolerance, drift_ppm
 
     def run_after(self, time: int) -> int:
-        return to_seconds(self.cron.next(from_seconds(time, UNIX), self.zone), UNIX)
+        run = self.cron.next(from_seconds(time, UNIX), self.zone)
+        run_at = _time_of("next", time, run)
+        if run_at <= time:
+            raise _slip("next", time, run, "not later")
+        return run_at
 
     def latest_run(self, time: int) -> tuple[int, ...]:
-        return self.cron.previous(from_seconds(time, UNIX), self.zone)
+        run = self.cron.previous(from_seconds(time, UNIX), self.zone)
+        if _time_of("previous", time, run) > time:
+            raise _slip("previous", time, run, "later")
+        return run
 
     def has_changed(self, state: "_State") -> bool:
         """Was the last run not one of ours?"""
@@ -167,10 +200,10 @@ class _Schedule:
         # After the first retry, a try waits for the sync that the coming run needs: any sooner,
         # it would help no run. It must not then wait for that run too, so it needs time to fail.
         if state.pause > _FIRST_PAUSE:
-            sync_at, is_needed = self.planned_sync(state, now, run_at)
-            leaves_time_to_fail = not _gives_way(state, sync_at, sync_at, run_at)
-            if is_needed and sync_at > retry_at and leaves_time_to_fail:
-                return sync_at, True
+            sync_at, urgent = self.planned_sync(state, now, run_at)
+            if urgent and sync_at > retry_at and not _is_near(state, sync_at, run_at):
+                # But that sync may fall in an outage that comes back each day.
+                return min(sync_at, _after_failure(state.last_failure, _LONGEST_WAIT, now)), True
         return retry_at, False  # It will likely fail again, so it must hold up no run.
 
     def planned_sync(self, state: "_State", now: int, run_at: int) -> tuple[int, bool]:

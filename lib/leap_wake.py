@@ -9,7 +9,7 @@ import os
 import sys
 
 from leap_clock import BoardClock, ClockError, _check_device, _since, _sleep_ms, _ticks_ms
-from leap import UNIX, _checked, _wrong_type, to_seconds
+from leap import UNIX, _checked, _wrong_type, from_seconds, to_seconds
 
 try:
     from _leap_plan import _done_until, _lead, _next_pause, _pause_left, _Schedule
@@ -230,7 +230,7 @@ class Planner:
         """Return the error if it fails. Raise if the disk or the clock does."""
         state = self._state
         state.syncing = True
-        state.doubted = None  # That time is about to be replaced.
+        state.doubted = None  # To keep the file small. That time is about to be replaced.
         state.save()
         began = _ticks_ms()
         try:
@@ -252,7 +252,14 @@ class Planner:
         """Do the latest run. It is saved first, so that a job that resets the board can't loop."""
         state = self._state
         run = self._schedule.latest_run(now)
-        state.done_until = to_seconds(run, UNIX)
+        run_at = to_seconds(run, UNIX)
+        due_at = self._schedule.run_after(_done_until(state, now))
+        if run_at < due_at:  # That one would stay due, and the job would run at every wake.
+            raise ValueError(
+                "the schedule's previous(%s) gave %r, though its next gave the later run %s"
+                % (from_seconds(now, UNIX), run, from_seconds(due_at, UNIX))
+            )
+        state.done_until = run_at
         state.run_lead = _lead(state, now, self._schedule.drift_ppm)
         state.save()
         try:
@@ -307,7 +314,10 @@ class Planner:
                     state.done_until, state.run_lead = now, None
                     state.save()
                 return min(run_at, sync_at) - now
-        return state.pause or 0  # The time is unknown.
+        if state.pause is None:
+            return 0  # A sync has worked, and yet the time is unknown.
+        _say_time_is_unknown(state.pause)
+        return state.pause
 
     def sync(self) -> None:
         """Sync now, and remember it. If your function fails, raise its error."""
@@ -327,5 +337,7 @@ class Planner:
                 now = self._clock.read()
                 seconds = self._schedule.run_after(now) - now
             except Exception:
-                pass  # The time is unknown, or it was the clock that failed.
+                pass  # The time is unknown, or it was the clock or the schedule that failed.
+            if isinstance(error, ValueError):  # A schedule that has slipped may give any time.
+                seconds = max(seconds, _SLEEP_AFTER_FAULT)
         return max(1, min(seconds, _LONGEST_SLEEP)) * 1000

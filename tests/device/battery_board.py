@@ -98,7 +98,7 @@ class Board:
     pin = None  # The number of the pin that ends a sleep by going low.
     held_until = 0
     lights = True  # Whether the job lights the LED, which on a Pico W powers the radio.
-    lacks = ()  # Modules that its firmware does not have, or "WLAN" or "deinit".
+    lacks = ()  # Modules that its firmware does not have, or "WLAN", "STA_IF" or "deinit".
     switched = False  # Whether the power is on only while the alarm or the hold pin is.
     holds_power = False
     uart = None
@@ -255,7 +255,8 @@ class Board:
         radio = Module(active=self.active, connect=self.connect, isconnected=self.isconnected)
         if "deinit" not in self.lacks:
             radio.deinit = self.deinit
-        return Module() if "WLAN" in self.lacks else Module(STA_IF=0, WLAN=lambda _: radio)
+        names = {"STA_IF": 0, "WLAN": lambda interface=0: radio}
+        return Module(**{name: each for name, each in names.items() if name not in self.lacks})
 
     def modules(self):
         stand_ins = {

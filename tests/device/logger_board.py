@@ -12,11 +12,10 @@ POOL = {"0.pool.ntp.org": server, "1.pool.ntp.org": Server(), "2.pool.ntp.org": 
 
 
 class Wlan:
-    STA_IF = 0
     in_range = True
     powered = False
 
-    def WLAN(self, interface):
+    def WLAN(self):
         return self
 
     def active(self, flag):

@@ -34,11 +34,10 @@ class Machine:
 class Network:
     """It stands in for network, its WLAN and leap_ntp. The time comes from the board's clock."""
 
-    STA_IF = 0
     active = connect = deinit = isconnected = staticmethod(lambda *_: True)
 
     def __init__(self):
-        self.WLAN = lambda interface: self
+        self.WLAN = lambda: self
         self.NtpClock = lambda *hosts: __import__("leap_clock").BoardClock()
 
 

@@ -14,12 +14,12 @@ from tests.shared import images
 from tests.shared.make import make
 from tests.shared.modules import PUBLIC
 from tests.shared.oracle import full
-from tests.shared.releases import V0_4, V0_6, V0_9, V0_12, release
+from tests.shared.releases import V0_4, V0_6, V0_9, V0_12, V0_14, release
 from tests.shared.simulation import WORLD, printed
 from tests.shared.targets import Raises
 
 FIRST_RELEASES = ["6828edd", "99dfb28"]  # Both are 0.1.0, and have no version to show.
-RELEASES = [*FIRST_RELEASES, V0_4, V0_6, V0_9, V0_12]
+RELEASES = [*FIRST_RELEASES, V0_4, V0_6, V0_9, V0_12, V0_14]
 ADDED = [name for name in PUBLIC if name != "leap"]
 NOON = (2026, 7, 1, 12, 0, 0)
 
@@ -74,7 +74,7 @@ def mix(folder, most, module):
 def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path):
     """The mixes that are refused have tests of their own, below."""
     old, today = release(commit, tmp_path), ROOT / "lib"
-    refused = [] if commit == V0_12 else [today / "leap_sync.py"]
+    refused = [] if commit in (V0_12, V0_14) else [today / "leap_sync.py"]
     refused += [old / "leap_ntp.py"] if commit in (V0_4, V0_6) else []
     code = """
         import leap_cron, leap_text, leap_zones
@@ -106,7 +106,7 @@ def test_any_one_file_from_another_release_than_the_rest(commit, host, tmp_path)
                     program, expected = code + planning, [*expected, [full(2026, 12, 21, 11)]]
                 assert printed(host, program, world) == expected, module
                 count += 1
-    assert count == {V0_4: 20, V0_6: 20, V0_9: 23, V0_12: 28}[commit]
+    assert count == {V0_4: 20, V0_6: 20, V0_9: 23, V0_12: 28, V0_14: 28}[commit]
 
 
 @pytest.mark.parametrize("ci, outcome", [("", pytest.skip), ("1", pytest.fail)])
@@ -141,7 +141,7 @@ def test_an_ntp_clock_too_old_to_vote_says_what_to_do(commit, host, tmp_path):
 
 @pytest.mark.parametrize(
     ("commit", "name"),
-    [(V0_6, "leap_sync"), *product([V0_9, V0_12], ["leap_sync", "leap_ntp"])],
+    [(V0_6, "leap_sync"), *product([V0_9, V0_12, V0_14], ["leap_sync", "leap_ntp"])],
 )
 def test_the_hosts_still_vote_when_one_of_the_two_is_older(commit, name, host, tmp_path):
     setup = mix(tmp_path / "mixed", ROOT / "lib", release(commit, tmp_path) / f"{name}.py")

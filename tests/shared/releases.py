@@ -7,7 +7,7 @@ import pytest
 
 from firmware.steps import ROOT
 
-V0_4, V0_6, V0_9, V0_12 = "8822460", "52e521f", "889a639", "eb6bfe7"
+V0_4, V0_6, V0_9, V0_12, V0_14 = "8822460", "52e521f", "889a639", "eb6bfe7", "4f7e6a3"
 
 
 def release(commit, folder, part="lib"):

@@ -1,5 +1,6 @@
 """What the tests of a battery board expect, by cronsim and zoneinfo."""
 
+import re
 from datetime import datetime
 from itertools import takewhile
 
@@ -7,6 +8,7 @@ import pytest
 from cronsim import CronSim
 
 from firmware.zones import reference
+from tests.shared.manual import BLOCK, PAGES
 
 from .promised import UNKNOWN
 
@@ -22,6 +24,11 @@ BOARDS = {  # Whether each is an rp2, and whether it has a chip.
     "pico with no chip": (True, False),
 }
 JOB = "board.job(run)"
+BLOCKS = {  # The code of each recipe for a battery, by its heading.
+    section.split("\n")[0]: text
+    for section in re.split(r"(?m)^#+ ", PAGES["battery-recipes.md"].read_text())
+    for _, text in re.findall(BLOCK, section, re.M | re.S)
+}
 
 on_two_hosts = pytest.mark.parametrize("interpreter", ["cpython", "unix"], indirect=True)
 on_each_board = pytest.mark.parametrize("kind", BOARDS)

@@ -15,7 +15,9 @@ SCHEDULES = {  # With how long to live, and the least gap between runs.
     "30 2 * * *": (10 * DAY, 23 * HOUR),
     "0 7,19 * * mon-fri": (10 * DAY, 12 * HOUR),
 }
+DRIFT_PPM = {"pico with no chip": 100, "esp32": 50_000}  # The examples'. With a chip it is 5.
 LONGEST_PAUSE, WIFI_TIMEOUT, GIVING_WAY = 4 * HOUR, 20, 120
+LONGEST_WAIT = 6 * HOUR  # For the sync that the coming run needs.
 
 
 @dataclass
@@ -97,7 +99,7 @@ def long_outages(seed, count):
             schedule,
             chance.choice([SPRING, AUTUMN]) + timedelta(seconds=chance.randrange(17 * HOUR // 2)),
             chance.choice([30, 60]),
-            {"pico with no chip": 100, "esp32": 50_000}.get(kind, 5),
+            DRIFT_PPM.get(kind, 5),
             chance.randint(-5, 5),
             False,
             [(down, down + chance.randrange(5 * HOUR, 30 * HOUR))],
@@ -105,6 +107,29 @@ def long_outages(seed, count):
             0,
         )
         case.seconds = int(case.healthy_from()) + 2 * SCHEDULES[schedule][1] + 300
+        yield case
+
+
+def daily_outages(seed, count):
+    """Boards whose router is off for the same hours each day, for four days."""
+    chance = random.Random(seed)
+    for _ in range(count):
+        kind = chance.choice(["esp32"] * 9 + list(BOARDS))
+        schedule = chance.choice(["17 * * * *", "30 2 * * *", "30 2 * * *", "0 7,19 * * mon-fri"])
+        down, length = chance.randrange(HOUR, DAY), chance.randrange(2 * HOUR, 16 * HOUR)
+        case = Case(
+            kind,
+            schedule,
+            chance.choice([SPRING, AUTUMN]) + timedelta(seconds=chance.randrange(17 * HOUR // 2)),
+            chance.choice([60, 1800]),
+            DRIFT_PPM.get(kind, 5),
+            chance.randint(-5, 5),
+            False,
+            [(down + day * DAY, down + day * DAY + length) for day in range(4)],
+            [],
+            0,
+        )
+        case.seconds = int(case.healthy_from()) + (3 * DAY if "fri" in schedule else DAY + HOUR)
         yield case
 
 
@@ -134,17 +159,21 @@ def _is_on_time(case, board, synced, failed, pause, retry):
     latest = failed + 1.06 * (pause + GIVING_WAY)
     if synced and pause > 60 and case.kind == "esp32":
         coming_runs = (at for at in _came(case, board) if at > latest)
-        latest = next(coming_runs, retry)
+        latest = min(next(coming_runs, retry), failed + 1.06 * (LONGEST_WAIT + GIVING_WAY))
     return failed + 0.88 * pause <= retry <= latest
 
 
 def _helps_no_run(case, board, synced, failed, pause, retry):
     """Is it well before the sync that the coming run needs? One that works moves that run."""
+    if retry - failed > 0.94 * LONGEST_WAIT:
+        return False  # It could wait no longer.
     run = next((at for at in _came(case, board) if at > retry), None)
     if not (synced and run and pause > 60 and _failure(board, retry)) or run - synced > 6 * DAY:
         return False
     drift = (run - synced) * case.drift_ppm / 10**6
     needs_sync = 0.9 * drift > max(case.tolerance, GIVING_WAY)
+    if any(retry < start < run and not _failure(board, start) for start in board.radio):
+        run -= (run - synced) * max(0, case.percent) / 100  # A later one has put the clock back.
     return needs_sync and run - retry > 1.2 * drift + 2 * WIFI_TIMEOUT
 
 

@@ -1,17 +1,17 @@
 """The changes to the battery examples that docs/battery-recipes.md shows."""
 
-import re
 from datetime import datetime, timedelta, timezone
 
 import pytest
 
 from tests.shared.examples import pasted
-from tests.shared.manual import BLOCK, PAGES, RECIPES
+from tests.shared.manual import RECIPES
 from tests.shared.targets import script
 
 from .shared import (
     AUTUMN,
     BERLIN,
+    BLOCKS,
     DAY,
     HOUR,
     HOURLY,
@@ -27,12 +27,7 @@ from .shared import (
 pytestmark = on_two_hosts
 both_changes = pytest.mark.parametrize("start", [SPRING, AUTUMN], ids=["spring", "autumn"])
 AT_17, AT_7_17 = "17 * * * *", "17 7 * * *"
-UNUSED = {
-    section.split("\n")[0]: text
-    for section in re.split(r"(?m)^#+ ", PAGES["battery-recipes.md"].read_text())
-    for _, text in re.findall(BLOCK, section, re.M | re.S)
-}
-BLOCKS = dict(UNUSED)
+UNUSED = dict(BLOCKS)
 
 
 def recipe(*headings, own=f"def work(run): {JOB}"):

@@ -92,6 +92,41 @@ def test_with_no_time_a_soft_reset_says_so_and_the_advice_works(live, kind):
     assert switched.radio[0] - waiting.boots[-1] <= 31 and switched.looked_up
 
 
+@pytest.mark.parametrize("kind", ["esp32 with a chip", "pico"])
+def test_switching_off_and_on_works_with_a_chip_that_runs_in_an_old_year(live, kind):
+    code = f"""
+        {WRONG_CHIP % (-1000 * DAY)}
+        board.outages, board.cuts = [hours(0, 10)], [hours(10, 10.01)]
+        live(3600)
+        show(dict(year=rtc.datetime()[0]))
+        live(began // 1000 + 10 * 3600 + 50 - world.ms() // 1000)
+        note()
+    """
+    own_clock, board = live(code, kind)
+    assert own_clock.year == (2021 if kind == "pico" else 2000)
+    assert 30 <= board.radio[-1] - board.began - 10.01 * HOUR <= 32 and board.looked_up
+
+
+@on_each_board
+def test_with_a_wrong_password_each_failure_says_when_the_next_try_is(live, kind):
+    (board,) = live("board.outages = [hours(0, 99)]; live(3600); note()", kind)
+    assert all("no Wi-Fi" in line for line in board.said[1::2])
+    assert board.said[2::2] == [UNKNOWN % minutes for minutes in (1, 2, 4, 8, 16, 32)]
+
+
+@pytest.mark.parametrize("percent", [-1, 1])
+def test_a_daily_job_is_synced_each_day_though_wi_fi_is_off_each_night(live, percent):
+    """It starts at 09:41, and the router is off from 23:00 to 06:00, by that day's clocks."""
+    code = f"""
+        board.percent = {percent}
+        board.outages = [hours(day * 24 + 13.3, day * 24 + 20.3) for day in range(15)]
+        live({14 * DAY})
+        note()
+    """
+    (board,) = live(code, schedule="17 3 * * *", TOLERANCE=1800)
+    check_runs(board, due("17 3 * * *", SPRING, 14 * DAY), 1800)
+
+
 def test_in_an_outage_each_later_try_is_the_sync_before_a_run(live):
     """So each is before its run by the most that the clock may have drifted, and 25 s more."""
     (board,) = live("board.outages = [hours(1, 99)]; live(12 * 3600); note()")

@@ -63,6 +63,13 @@ ANSWERS = {
         (8 * DAY, 4, 0, 57, False),
         (8 * DAY + 1, 4, 0, 57, True),
     ],
+    plan._is_near: [  # The sync's start, and the run.
+        (state(), T, T, True),
+        (state(), T, T + 119, True),
+        (state(), T, T + 120, False),
+        (state(), T, T - 1, False),
+        (state(sync_took=200), T, T + 249, True),
+    ],
     plan._gives_way: [  # Now, the sync and the run.
         (state(), T, T, T, True),
         (state(), T, T + 60, T + 179, True),
@@ -139,6 +146,21 @@ def test_each_plan(name):
     ppm, given, now, *expected = PLANS[name]
     schedule = plan._Schedule(Cron(HOURLY), None, 60, ppm)
     assert list(schedule.plan(state(done_until=T - HOUR, **given), now, False)) == expected
+
+
+@pytest.mark.parametrize(
+    "last_failure, sync_at",
+    [
+        (T - 7 * HOUR, T - HOUR - 20),  # The run's own sync: an hour of drift, and 20 s.
+        (T - 7 * HOUR - 21, T - HOUR - 21),
+        (T - 10 * HOUR, T - 4 * HOUR),
+        (None, T - 5 * HOUR),
+    ],
+)
+def test_a_try_waits_six_hours_at_most_for_a_daily_runs_sync(last_failure, sync_at):
+    schedule = plan._Schedule(Cron("0 8 * * *"), None, 60, 50_000)  # T is at 08:00.
+    failed = state(done_until=T - DAY, **failing(120, last_failure, 19 * HOUR))
+    assert schedule.plan(failed, T - 5 * HOUR, False) == (T, sync_at)
 
 
 def test_a_retry_that_has_waited_for_a_late_run_waits_for_no_other():

@@ -160,8 +160,9 @@ def test_an_async_function_is_reported_and_the_advice_works(said, name, given):
     ],
 )
 def test_a_clock_that_gives_no_time_has_its_own_error_shown(said, t, words):
-    error, ms = said(f"clock.t = {t}; show(new(sync=int).wake(runs.append))")
+    error, news, ms = said(f"clock.t = {t}; show(new(sync=int).wake(runs.append))")
     assert error.startswith("ClockError: sync did not set the clock: ") and words in error
+    assert news == UNKNOWN % 1
     assert ms == 60_000  # It was a failed sync, and no fault of the wiring.
 
 
@@ -312,7 +313,8 @@ def test_with_no_time_an_early_wake_says_when_the_next_try_is(said):
             world.sleep(seconds)
     """
     error = "ClockError: sync did not set the clock: not set"
-    assert said(code) == [error, error, error, UNKNOWN % 4, UNKNOWN % 1, error]
+    failed = {minutes: [error, UNKNOWN % minutes] for minutes in (1, 2, 4, 8)}
+    assert said(code) == [*failed[1], *failed[2], *failed[4], UNKNOWN % 4, UNKNOWN % 1, *failed[8]]
 
 
 def test_a_file_that_is_cut_short_anywhere_repeats_no_run(said):

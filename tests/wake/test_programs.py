@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.shared.examples import battery
-from tests.shared.releases import V0_6, V0_9, V0_12, release
+from tests.shared.releases import V0_6, V0_9, V0_12, V0_14, release
 
 from .shared import (
     BOARDS,
@@ -82,6 +82,14 @@ def test_a_pico_with_no_radio_goes_by_its_chip(live, lacks):
     check_runs(board, due(HOURLY, SPRING, 5 * HOUR), 3)
 
 
+@on_each_board
+def test_it_needs_no_sta_if(live, kind):
+    """The ESP32's preview of MicroPython 2 has none."""
+    (board,) = live("board.lacks = ['STA_IF']; live(3 * 3600); note()", kind)
+    check_runs(board, due(HOURLY, SPRING, 3 * HOUR))
+    assert not errors(board)
+
+
 def test_an_rp2_whose_radio_has_no_deinit_sleeps_with_it_off(live):
     code = "board.lacks, board.lights = ['deinit'], False; live(5 * 3600); note()"
     (board,) = live(code, "pico with no chip")
@@ -128,13 +136,13 @@ def test_ctrl_c_in_the_job_stops_it(live, kind):
 
 def example_of(commit, folder, kind):
     rp2, chip = BOARDS[kind]
-    name = "battery_pico.py" if rp2 and commit == V0_12 else "battery.py"
+    name = "battery_pico.py" if rp2 and commit in (V0_12, V0_14) else "battery.py"
     example = release(commit, folder, "examples") / name
     return battery(JOB, example, SCHEDULE=HOURLY, USE_DS3231=chip)
 
 
 @on_each_board
-@pytest.mark.parametrize("commit", [V0_9, V0_12])
+@pytest.mark.parametrize("commit", [V0_9, V0_12, V0_14])
 def test_an_earlier_example_works_with_todays_library(live, kind, commit, tmp_path):
     old = example_of(commit, tmp_path, kind)
     (board,) = live(f"board.percent = 5; live({2 * DAY}); note()", kind, edit=lambda _: old)
@@ -143,7 +151,7 @@ def test_an_earlier_example_works_with_todays_library(live, kind, commit, tmp_pa
 
 
 @on_each_board
-@pytest.mark.parametrize("commit", [V0_9, V0_12])
+@pytest.mark.parametrize("commit", [V0_9, V0_12, V0_14])
 def test_an_earlier_example_still_backs_off_and_recovers(live, kind, commit, tmp_path):
     old = example_of(commit, tmp_path, kind)
     code = "board.outages = [hours(0, 26)]; live(34 * 3600); note()"
@@ -170,6 +178,7 @@ def test_an_rp2_that_resets_tries_at_once_when_switched_off_and_on(live, kind, e
 KEYS = {V0_6: {"done", "slack", "synced", "tried", "pause"}}
 KEYS[V0_9] = KEYS[V0_6] | {"syncing"}
 KEYS[V0_12] = KEYS[V0_9] | {"took", "count", "left", "doubted"}
+KEYS[V0_14] = {"done", "slack", "synced", "took"}  # And two more while syncs fail.
 
 
 @pytest.mark.parametrize("kind", ["esp32", "esp32 with a chip", "pico"])
@@ -191,7 +200,9 @@ def test_it_goes_on_from_the_state_that_an_earlier_release_saved(
         note()
     """
     before, after = live(code, kind)
-    assert set(json.loads(before.files["battery.json"])) == KEYS[commit]
+    is_failing = commit == V0_14 and before.failures
+    keys = KEYS[commit] | ({"tried", "pause"} if is_failing else set())
+    assert set(json.loads(before.files["battery.json"])) == keys
     scheduled = [run for run, _ in after.runs]
     assert scheduled == due(HOURLY, SPRING, 4 * DAY)[: len(scheduled)] and len(scheduled) >= 76
     # It also remembers the last sync, and the pause.
@@ -199,11 +210,12 @@ def test_it_goes_on_from_the_state_that_an_earlier_release_saved(
 
 
 @pytest.mark.parametrize("kind", ["esp32", "esp32 with a chip"])
-def test_with_no_time_it_goes_on_with_the_pause_that_0_12_saved(live, kind, tmp_path):
+@pytest.mark.parametrize("commit", [V0_12, V0_14])
+def test_with_no_time_it_goes_on_with_the_pause_that_was_saved(live, kind, commit, tmp_path):
     code = f"""
         board.early, board.outages = True, [hours(0, 99)]
-        today = use_leap_wake({str(release(V0_12, tmp_path))!r})
-        board.live({example_of(V0_12, tmp_path, kind)!r}, 10 * HOUR)
+        today = use_leap_wake({str(release(commit, tmp_path))!r})
+        board.live({example_of(commit, tmp_path, kind)!r}, 10 * HOUR)
         leap_wake = sys.modules["leap_wake"] = today
         live(4 * 3600)
         note()

@@ -2,12 +2,12 @@
 
 import pytest
 
-from .sweep import broken_promises, cases, long_outages
+from .sweep import broken_promises, cases, daily_outages, long_outages
 
 
 @pytest.mark.parametrize("interpreter", ["cpython"], indirect=True)
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("boards", [cases, long_outages])
+@pytest.mark.parametrize("boards", [cases, long_outages, daily_outages])
 def test_each_promise_is_kept(live, boards, seed):
     count = 0
     for case in boards(seed, 20):
