@@ -5,6 +5,16 @@ import re
 
 from firmware.steps import ROOT
 
+# Device code that does as well as a copy of sun.py on the board.
+SUN = f"""
+import sys
+class sun:
+    names = {{}}
+    exec({(ROOT / "examples/sun.py").read_text()!r}, names)
+    sunrise, sunset, Sun = names["sunrise"], names["sunset"], names["Sun"]
+sys.modules["sun"] = sun
+"""
+
 
 def battery(job, example=ROOT / "examples/battery.py", **settings):
     """Return a battery example with that line as its job, and those settings."""
