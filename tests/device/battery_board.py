@@ -18,6 +18,7 @@ UNIX_START = 2208988800  # Seconds from 1900.
 LONGEST_RP2_SLEEP_MS = 2**32 // 1000
 BOOT_MS = 400
 HOLD_PIN, BUTTON_PIN, ALARM_PIN = 2, 3, 13
+EXT0_WAKE, EXT1_WAKE, TIMER_WAKE, GPIO_WAKE = 2, 3, 4, 7
 
 real_import = builtins.__import__
 
@@ -94,8 +95,7 @@ class Board:
     joined_at = None
     powered = False  # Whether the radio is.
     weak = None  # If set, starting the radio resets the board, which "keeps" or "loses" its time.
-    pressed = False  # Whether a button ended the last sleep.
-    pin = None  # The number of the pin that ends a sleep by going low.
+    reason = TIMER_WAKE  # Or what ended the last sleep, if that was a button.
     held_until = 0
     lights = True  # Whether the job lights the LED, which on a Pico W powers the radio.
     lacks = ()  # Modules that its firmware does not have, or "WLAN", "STA_IF" or "deinit".
@@ -110,6 +110,7 @@ class Board:
         self.files, self.runs, self.radio, self.said, self.boots = {}, [], [], [], []
         self.outages, self.cuts, self.presses = [], [], []  # Each is its start and end, in ms.
         self.posts, self.clock_errors, self.failures = [], [], []
+        self.pins = {}  # By wake reason, the number of the pin that ends a sleep by going low.
         self.writes = self.off_ms = self.largest_file = 0
         self.switch_on()
 
@@ -157,7 +158,7 @@ class Board:
     def nap(self, ms):
         assert not self.powered and ms > 0
         self.wait_for_power()
-        self.pressed = False
+        self.reason = TIMER_WAKE
         if self.early:
             ms = min(ms, 1 + self.chance.below(20 * 60_000))
         percent = 0 if self.rp2 else self.percent
@@ -166,31 +167,34 @@ class Board:
         true = ms * 100 // (100 + percent)
         rtc.datetime()  # Any new time shows by now.
         start = world.crystal_ms()
-        self.wait(true if self.pin is None else self.until_low(true))
+        self.wait(self.until_low(true))
         slept = world.crystal_ms() - start
         gained = -slept if self.rp2 else slept * percent // 100  # An rp2's clock stops.
         rtc.ahead_ms += gained
         world.offset_ms += gained
 
     def until_low(self, ms):
-        """Return how long it is until the pin wakes the board, or else `ms`."""
-        if self.pin == ALARM_PIN:
-            start, chip = world.ms(), leap_rtc.DS3231(bus)
-            while world.ms() < start + ms and not chip.alarm_fired():
+        """Return how long it is until a pin wakes the board, or else `ms`."""
+        end, press = world.ms() + ms, None
+        if BUTTON_PIN in self.pins.values():
+            assert Pin(BUTTON_PIN).value()
+            if self.presses and self.presses[0][0] < end:
+                end = press = self.presses[0][0]
+        if ALARM_PIN in self.pins.values():
+            chip = leap_rtc.DS3231(bus)
+            while world.ms() < end:
+                if chip.alarm_fired():
+                    return 0
                 world.sleep_ms(200)
-            return 0
-        assert self.pin == BUTTON_PIN and Pin(self.pin).value()
-        self.pressed = bool(self.presses) and self.presses[0][0] < world.ms() + ms
-        if self.pressed:
-            start, self.held_until = self.presses.pop(0)
-            return max(0, start - world.ms())
-        return ms
+        if press is not None:
+            _, self.held_until = self.presses.pop(0)
+            self.reason = [why for why, pin in self.pins.items() if pin == BUTTON_PIN][0]
+        return max(0, end - world.ms())
 
-    def wake_on(self, pins, level):
-        assert level == "low"
-        pin = pins if isinstance(pins, Pin) else pins[0]
+    def wake_on(self, reason, pin, level):
+        assert level == "low" and pin.number in (BUTTON_PIN, ALARM_PIN)
         assert pin.pull != "as it was"  # Which may be a pull-down.
-        self.pin = pin.number
+        self.pins[reason] = pin.number
 
     def lightsleep(self, ms):
         assert self.rp2 and ms < LONGEST_RP2_SLEEP_MS
@@ -281,7 +285,8 @@ class Board:
                 Pin=Pin,
                 WDT=self.start_watchdog,
                 UART=lambda *_, **pins: self.uart,
-                wake_reason=lambda: 7 if self.pressed else 4,
+                wake_reason=lambda: self.reason,
+                EXT1_WAKE=EXT1_WAKE,
                 I2C=lambda number, sda, scl: bus,
                 reset_cause=lambda: self.cause,
                 WDT_RESET=self.WDT,
@@ -292,7 +297,10 @@ class Board:
             ),
             "network": self.network(),
             "esp32": Module(
-                WAKEUP_ALL_LOW="low", wake_on_gpio=self.wake_on, wake_on_ext0=self.wake_on
+                WAKEUP_ALL_LOW="low",
+                wake_on_gpio=lambda pins, level: self.wake_on(GPIO_WAKE, pins[0], level),
+                wake_on_ext0=lambda pin, level: self.wake_on(EXT0_WAKE, pin, level),
+                wake_on_ext1=lambda pins, level: self.wake_on(EXT1_WAKE, pins[0], level),
             ),
             "random": Module(randrange=self.dice.below),
             "requests": Module(post=self.post),
@@ -300,7 +308,7 @@ class Board:
         return {name: each for name, each in stand_ins.items() if name not in self.lacks}
 
     def start(self, program):
-        self.joined_at, self.powered, self.pin = None, False, None
+        self.joined_at, self.powered, self.pins = None, False, {}
         self.watchdog_ms = None
         world.first_tick = -world.crystal_ms()
         self.names = {"open": File, "print": self.say, "board": self}

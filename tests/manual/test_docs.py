@@ -10,12 +10,13 @@ from datetime import datetime, timezone
 import pytest
 
 from firmware.package import MODULES
-from firmware.steps import ROOT
+from firmware.steps import ROOT, tool
 from firmware.tools import TZDATA
 from leap_rtc import ClockError
 from tests.shared import lwip
+from tests.shared.examples import SUN
 from tests.shared.make import run
-from tests.shared.manual import PAGES, blocks, promised
+from tests.shared.manual import BLOCK, PAGES, RECIPE_PAGES, anchor, blocks, promised, sections
 from tests.shared.oracle import rtc_tuple
 from tests.shared.targets import script
 
@@ -24,6 +25,7 @@ TYPED = ["first-project.md", "battery-recipes.md"]
 # How the blocks begin that test_firmware.py, test_recipes.py and test_watchdog.py run.
 RUN_ELSEWHERE = ("include(", "import logging", "from machine import WDT")
 ONE_TEST = 'build/venv/bin/pytest "tests/core/test_leap.py::test_seconds[cpython]"'
+CLEAN = "make -C ports/rp2 BOARD=RPI_PICO_W clean"
 OWN_FIRMWARE = "make -C ports/rp2 BOARD=RPI_PICO_W FROZEN_MANIFEST=/path/to/manifest.py"
 COPY = "mpremote soft-reset cp"
 CHECKS = "test_the_device_checks_give_makes_report"
@@ -41,6 +43,7 @@ COMMANDS = {
     "make install": "test_make_install_says_when_a_frozen_copy_hides_the_new_one",
     "make rule ZONE=Europe/Berlin": "test_make_rule",
     "make firmware BOARD=RPI_PICO": "test_make_firmware_builds_nothing_twice",
+    CLEAN: "test_the_whole_manifest_and_its_command",
     OWN_FIRMWARE: "test_the_whole_manifest_and_its_command",
     "make flash BOARD=RPI_PICO": "test_make_flash_reaches_the_flasher",
     "make test-board PORT=/dev/ttyACM0": "test_test_board_with_leap_frozen",
@@ -57,32 +60,71 @@ COMMANDS = {
 }
 
 
-def examples(page):
+def examples(prose, elsewhere=RUN_ELSEWHERE):
     """Return (source, how to compile it, what it prints) for each piece of device code."""
     found = []
-    for language, text in blocks(page):
+    for language, text in re.findall(BLOCK, prose, re.M | re.S):
         assert language in ("pycon", "python", "sh", "mermaid")
         if language == "pycon":
             for each in doctest.DocTestParser().get_examples(text):
                 found.append((each.source, "single", each.exc_msg or each.want))
-        elif language == "python" and not text.startswith(RUN_ELSEWHERE):
+        elif language == "python" and not text.startswith(elsewhere):
             found.append((text, "exec", promised(text)))
-    if page.name == "recipes.md":  # Its last table is examples too.
-        found += [(c, "exec", "") for c in re.findall(r"` \| `(.*?)`", page.read_text())]
-    return found
+    _, _, table = prose.partition("| Instead of | Write |")  # That one is examples too.
+    return found + [(code, "exec", "") for code in re.findall(r"` \| `(.*?)`", table)]
+
+
+def check_on_the_emulator(found):
+    calls = "\n".join(f"example({source!r}, {mode!r})" for source, mode, _ in found)
+    with lwip.boot(lwip.MODEL_WITH_DS3231) as device:
+        printed = device.run(lwip.CONNECT, SUN, script("repl"), calls).split("<end>\n")[:-1]
+    sources = [source for source, _, _ in found]
+    assert list(zip(sources, printed)) == [(source, shown) for source, _, shown in found]
+
+
+TEXTS = {name: page.read_text() for name, page in PAGES.items()}
+SECTIONS = {anchor(heading): text for heading, text in sections(RECIPE_PAGES).items()}
+SHARED = SECTIONS.pop("shared-lines")
+TEXTS["modems-and-gps.md"] = SHARED + TEXTS["modems-and-gps.md"]
 
 
 @pytest.mark.firmware
-@pytest.mark.parametrize(
-    "name", [name for name, page in PAGES.items() if examples(page) and name not in TYPED]
-)
+@pytest.mark.parametrize("name", [n for n in TEXTS if examples(TEXTS[n]) and n not in TYPED])
 def test_examples_on_the_emulator(name):
-    found = examples(PAGES[name])
-    calls = "\n".join(f"example({source!r}, {mode!r})" for source, mode, _ in found)
-    with lwip.boot(lwip.MODEL_WITH_DS3231) as device:
-        printed = device.run(lwip.CONNECT, script("repl"), calls).split("<end>\n")[:-1]
-    sources = [source for source, _, _ in found]
-    assert list(zip(sources, printed)) == [(source, shown) for source, _, shown in found]
+    check_on_the_emulator(examples(TEXTS[name]))
+
+
+def recipes_alone(elsewhere):
+    """Yield what each recipe says that it needs, and then its own examples."""
+    for text in SECTIONS.values():
+        links = re.findall(r"needs \[.*?\]\(#(.*?)\)", text)
+        needs = examples(SHARED + "".join(SECTIONS[link] for link in links))
+        if own := examples(text, elsewhere):
+            yield [each for each in needs if each[1] == "exec"], own
+
+
+@pytest.mark.firmware
+def test_each_recipe_gives_what_it_shows_when_pasted_alone():
+    forget = ("globals().clear()", "exec", "")
+    set_clock = ("clock.write((2027, 1, 28, 15, 30, 0))", "exec", "")
+    alone = [[forget, *needs, set_clock, *own] for needs, own in recipes_alone(RUN_ELSEWHERE)]
+    assert len(alone) == 21
+    check_on_the_emulator([each for recipe in alone for each in recipe])
+
+
+def test_no_recipe_has_a_name_from_another(tmp_path):
+    """This also sees the lines that its examples do not reach. One block is for battery.py."""
+    alone = list(recipes_alone("def do_what_is_due"))
+    for number, (needs, own) in enumerate(alone):
+        (tmp_path / f"{number}.py").write_text("\n".join(source for source, _, _ in needs + own))
+    run(tool("ruff"), "check", "--isolated", "--no-cache", "--select=F821", tmp_path)
+    assert len(alone) == 22
+
+
+def test_the_readmes_first_screen_has_each_main_use():
+    screen = "\n".join(TEXTS["README.md"].splitlines()[:50])
+    uses = ["from_rtc(", "to_rtc(", "firmware install", "include(", "make flash", "New here?"]
+    assert [use for use in uses if use not in screen] == []
 
 
 def shell_lines():
@@ -161,9 +203,7 @@ def test_links_lead_somewhere():
         for link in re.findall(r"\]\((?!https:)(.*?)\)", page.read_text())
     ]
     for page, link in links:
-        path, _, anchor = link.partition("#")
+        path, _, place = link.partition("#")
         text = (page.parent / (path or page.name)).read_text()
-        headings = re.findall(r"^#+ (.*)", text.lower(), re.M)
-        anchors = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
-        assert not anchor or anchor in anchors, link
+        assert not place or place in map(anchor, sections(text)), link
     assert links

@@ -1,4 +1,4 @@
-"""The functions in docs/recipes.md, on good and bad input. test_docs.py runs the page itself."""
+"""The recipes' functions, on good and bad input. test_docs.py runs the pages themselves."""
 
 import random
 import re
@@ -10,11 +10,11 @@ from itertools import permutations, product
 from operator import xor
 
 from firmware.zones import reference
-from tests.shared.manual import PAGES, RECIPES
+from tests.shared.manual import RECIPE_PAGES as PAGE
+from tests.shared.manual import RECIPES
 from tests.shared.oracle import full
 from tests.shared.targets import Interpreter, Raises, script
 
-PAGE = PAGES["recipes.md"].read_text()
 SETUP = "\n".join(["import leap, leap_text", *RECIPES])
 NOT_BEFORE = datetime(2026, 1, 1)
 EARLY = Raises(ValueError, "before NOT_BEFORE")
@@ -86,7 +86,7 @@ def test_http_two_digit_year_is_at_most_50_years_ahead(host):
             cases.append((f"from_http({value!r}, {now})", expected))
     leap_day = "'Monday, 29-Feb-00 00:00:00 GMT'"
     cases.append((f"from_http({leap_day}, (2099, 1, 1, 0, 0, 0))", Raises(ValueError, "day 29")))
-    assert host.check(cases, SETUP) == 304
+    assert host.check(cases, SETUP + "\nNOT_AFTER = (2199, 12, 31)") == 304
 
 
 def test_modem_offset_is_in_quarter_hours(host):
@@ -374,7 +374,6 @@ def test_local_timestamps_in_logging():
 import leap_text, leap_zones, sys, time
 sys.stderr = sys.stdout
 time.gmtime = lambda real=time.gmtime: real(1814400000)
-zone = leap_zones.zone("America/New_York")
 """
     local = datetime.fromtimestamp(1814400000, reference("America/New_York"))
     logged = Interpreter("CPython", sys.executable).run(setup, recipe)
@@ -393,6 +392,27 @@ def test_a_gps_drivers_two_digit_year_and_float_second(host):
     assert host.check(cases, SETUP) == 204
 
 
+def test_a_gps_drivers_four_digit_year(host):
+    cases = []
+    for moment in moments(9, 50, timedelta(73 * 365)):
+        date, clock = (moment.day, moment.month, moment.year), fields(moment)[3:6]
+        cases.append((f"from_gps_driver({date}, {clock})", fields(moment)))
+    assert host.check(cases, SETUP) == 50
+
+
+def test_a_date_far_ahead_is_not_believed(host):
+    late = Raises(ValueError, "is after NOT_AFTER")
+    cases = [
+        ("recent((2099, 12, 31, 23, 59, 59, 3, 365))", full(2099, 12, 31, 23, 59, 59)),
+        ("recent((2100, 1, 1, 0, 0, 0))", late),
+        ("recent((3926, 12, 21, 0, 0, 0))", late),
+        ("recent(leap.from_seconds(1785141969250, leap.UNIX))", late),  # Milliseconds
+        ("from_gps_seconds(2**32 - 1)", late),
+        ("from_http('Fri, 31 Dec 9999 23:59:59 GMT')", late),
+    ]
+    host.check(cases, SETUP)
+
+
 def test_the_values_shown_for_web_apis_are_cpythons():
     def shown(heading):
         return re.search(rf"(?s)## {heading}.*?```pycon.*?\n(\(.*?\))\n```", PAGE)[1]
@@ -403,7 +423,7 @@ def test_the_values_shown_for_web_apis_are_cpythons():
         "Local time from an offset": fields(
             datetime.fromtimestamp(1797847872, timezone(timedelta(seconds=-18000)))
         )[:6],
-        "Sunrise": fields(sunrise.astimezone(reference("Europe/London")))[3:6],
+        "Sunrise.*A web service": fields(sunrise.astimezone(reference("Europe/London")))[3:6],
     }.items():
         assert shown(heading) == str(expected)
 

@@ -7,8 +7,19 @@ from firmware.steps import ROOT
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 BLOCK = r"^```(\w*)\n(.*?)^```"
 
-_PAGE = PAGES["recipes.md"].read_text("utf-8")
-RECIPES = re.findall(r"^```python\n((?:def |class |NOT_BEFORE).*?)^```", _PAGE, re.M | re.S)
+RECIPE_PAGES = "".join(
+    PAGES[name].read_text("utf-8") for name in ("recipes.md", "modems-and-gps.md")
+)
+RECIPES = re.findall(r"^```python\n((?:def |class |NOT_BEFORE).*?)^```", RECIPE_PAGES, re.M | re.S)
+
+
+def anchor(heading):
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
+def sections(text):
+    """Return the text under each heading, by that heading."""
+    return dict(part.split("\n", 1) for part in re.split(r"(?m)^#+ ", text)[1:])
 
 
 def blocks(page):

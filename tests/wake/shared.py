@@ -8,7 +8,7 @@ import pytest
 from cronsim import CronSim
 
 from firmware.zones import reference
-from tests.shared.manual import BLOCK, PAGES
+from tests.shared.manual import BLOCK, PAGES, sections
 
 from .promised import UNKNOWN
 
@@ -25,8 +25,8 @@ BOARDS = {  # Whether each is an rp2, and whether it has a chip.
 }
 JOB = "board.job(run)"
 BLOCKS = {  # The code of each recipe for a battery, by its heading.
-    section.split("\n")[0]: text
-    for section in re.split(r"(?m)^#+ ", PAGES["battery-recipes.md"].read_text())
+    heading: text
+    for heading, section in sections(PAGES["battery-recipes.md"].read_text()).items()
     for _, text in re.findall(BLOCK, section, re.M | re.S)
 }
 

@@ -1,6 +1,8 @@
 """The changes to the battery examples that docs/battery-recipes.md shows."""
 
+import re
 from datetime import datetime, timedelta, timezone
+from itertools import combinations
 
 import pytest
 
@@ -43,10 +45,9 @@ def recipe(*headings, own=f"def work(run): {JOB}"):
     return edit
 
 
+BOTH_JOBS = f"def work(run): {JOB}\ndef daily_work(run): board.posts.append(run)"
 POST = recipe("Post a reading")
-TWO = recipe(
-    "Two schedules", own=f"def work(run): {JOB}\ndef daily_work(run): board.posts.append(run)"
-)
+TWO = recipe("Two schedules", own=BOTH_JOBS)
 RETRY = recipe("Try again if a daily job fails", own=f"def work(run): join_wifi(); {JOB}")
 AT_FIRST = recipe("Run at the first power-on too")
 SKIP_STALE = recipe("Skip a run that is hours late")
@@ -58,6 +59,10 @@ GPS = recipe("Sync from GPS")
 NO_LINK = recipe("A chip, and no link")
 TWICE_A_DAY = recipe("Several times of day")
 EVERY_90 = recipe("Every 90 minutes")
+MOVED = recipe("If your server moves", own=f"def work(run): {JOB}; board.try_to_post()")
+COMBINED = recipe("Combining recipes")
+for heading in ("At sunrise or sunset", "With other times"):  # test_sun_schedule.py has these.
+    del UNUSED[heading]
 
 
 def twice_a_day(start, seconds):
@@ -84,6 +89,10 @@ def scheduled(board):
     return [run for run, _ in board.runs]
 
 
+def daily_runs(board):
+    return [datetime(*run[:6], tzinfo=timezone.utc).timestamp() for run in board.posts]
+
+
 def cut_at_each_step(steps, seconds, before="pass"):
     return f"""
         for steps in range({steps}):
@@ -96,7 +105,7 @@ def cut_at_each_step(steps, seconds, before="pass"):
 
 
 def test_every_recipe_is_tried(interpreter):
-    assert UNUSED == {} and len(BLOCKS) == 14
+    assert UNUSED == {} and len(BLOCKS) == 18
 
 
 @both_changes
@@ -231,7 +240,7 @@ def test_a_switched_board_survives_a_reset_at_any_step(live):
 def test_two_schedules(live, kind, start):
     code = f"board.percent, board.cuts = 5, [hours(44, 49)]; live({4 * DAY}); note()"
     (board,) = live(code, kind, AT_17, start, edit=TWO)
-    daily = [datetime(*run[:6], tzinfo=timezone.utc).timestamp() for run in board.posts]
+    daily = daily_runs(board)
     assert daily == due(AT_7_17, start, 4 * DAY) and len(daily) == 4  # One was made up.
     assert len(board.runs) >= 91 and not errors(board)
 
@@ -243,9 +252,32 @@ def test_two_schedules_whose_first_job_is_the_daily_one(live, kind, error):
     code = f"board.percent = 5; live({DAY + HOUR}); note()"
     own = f"def daily_work(run): board.posts.append(run); {error}"
     (board,) = live(code, kind, AT_17, start, edit=lambda text: pasted(TWO(text), own))
-    daily = [datetime(*run[:6], tzinfo=timezone.utc).timestamp() for run in board.posts]
+    daily = daily_runs(board)
     assert daily == due(AT_7_17, start, DAY + HOUR) and len(daily) == 2
     check_runs(board, due(AT_17, start, DAY))
+
+
+@on_each_board
+@pytest.mark.parametrize("hours", [0, 3], ids=["online", "time unknown"])
+def test_two_schedules_keep_a_first_run_at_a_time_of_its_own(live, kind, hours):
+    """The first schedule's first run is at noon."""
+    start = SPRING.replace(hour=1)
+    code = f"board.outages = [hours(0, {hours})]; live({2 * DAY}); note()"
+    (board,), (alone,) = (live(code, kind, "0 12 * * *", start, edit=each) for each in (TWO, str))
+    assert daily_runs(board)[:2] == due(AT_7_17, start, 2 * DAY)
+    assert (board.runs, board.said, board.radio) == (alone.runs, alone.said, alone.radio)
+
+
+def test_two_schedules_repeat_no_run_when_a_sync_puts_the_clock_back_by_hours(live):
+    code = f"""
+        for back in range(84, 96):
+            board = restart()
+            board.percent, board.outages = 5, [hours(1, back)]
+            live({5 * DAY})
+            note()
+    """
+    boards = live(code, schedule=AT_17, edit=TWO)
+    assert [daily_runs(board) for board in boards] == [due(AT_7_17, SPRING, 5 * DAY)] * 12
 
 
 def test_a_reset_repeats_no_run_of_two_schedules(live):
@@ -421,3 +453,103 @@ def test_a_chip_with_no_link(live, kind):
     assert unset.runs == [] and all("did not set the clock: " in e for e in errors(unset))
     check_runs(good, due(AT_7_17, SPRING, 9 * DAY), 2)
     assert errors(unset) and good.radio == errors(good) == []
+
+
+def moving(fault, trouble=""):
+    """Each post fails with that errno, unless it is 0. `resets` counts those so far."""
+    return f"""
+        def try_to_post():
+            resets = sum("Starting" in line for line in board.said) - 1
+            if errno := {fault}:
+                raise OSError(errno, "post")
+            board.posts.append(resets)
+        board.try_to_post = try_to_post
+        live(60)
+        {trouble}
+        live(12 * 3600)
+        note()
+    """
+
+
+def resets(board):
+    return sum("Starting" in line for line in board.said) - 1
+
+
+def test_a_server_that_has_moved_is_found_after_three_posts_and_one_reset(live):
+    (board,) = live(moving("0 if resets else 110"), "pico with no chip", edit=MOVED)
+    check_runs(board, due(HOURLY, SPRING, 12 * HOUR))
+    assert board.posts == [1] * (len(board.runs) - 3) and resets(board) == 1
+
+
+@pytest.mark.parametrize(
+    "fault, trouble",
+    [
+        ("-2", "network.pools = {}"),  # The kept addresses would still give a good sync.
+        ("110 if len(board.runs) < 3 else -2", "network.pools = {}"),
+        ("110", "for each in network.hosts.values(): each.up = False"),
+        ("110", "board.outages = [hours(0, 99)]"),
+        ("110 if len(board.runs) % 3 else 0", ""),
+    ],
+    ids=["no names", "no names later", "no internet", "no Wi-Fi", "two in three"],
+)
+def test_other_failed_posts_cause_no_reset(live, fault, trouble):
+    (board,) = live(moving(fault, trouble), "pico with no chip", edit=MOVED)
+    assert resets(board) == 0 and len(errors(board)) >= 8
+    if "outages" not in trouble:  # With no Wi-Fi, `work` is not reached.
+        check_runs(board, due(HOURLY, SPRING, 12 * HOUR))
+
+
+def combined(first, second):
+    """Follow the page's two steps."""
+    name = re.findall(r"^def (\w+)", first, re.M)[-1]
+    renamed = first.replace(f"def {name}(", "def first(")
+    if name == "job":
+        second = re.sub(r"(?m)^SCHEDULE.*" if "SCHEDULE" in first else "^$", "", second)
+        return f"{renamed}\n{second.replace('work(run)', 'first(run)')}"
+    return f"{renamed}\n{second.replace('planner.wake(job)', 'first()')}"
+
+
+def both(first, second, *more):
+    assert list(BLOCKS).index(first) < list(BLOCKS).index(second)
+    text = combined(BLOCKS[first], BLOCKS[second])
+    text = text.replace("wake_on_gpio", "wake_on_ext1").replace("== 7", "== machine.EXT1_WAKE")
+    return lambda source: pasted(recipe(*more, own=BOTH_JOBS)(source), text)
+
+
+@on_each_board
+def test_the_example_of_combining_does_what_both_recipes_do(live, kind):
+    """The power is off at the first two runs. Of those, the second is on a day that has work."""
+    code = f"board.cuts = [hours(1, 24), hours(25, 48)]; live({8 * DAY}); note()"
+    by_the_steps = both("Skip a run that is hours late", "Every other day")
+    edits = COMBINED, by_the_steps, EVERY_OTHER, SKIP_STALE
+    shown, followed, other, stale = (
+        scheduled(live(code, kind, AT_7_17, edit=edit)[0]) for edit in edits
+    )
+    assert shown == followed == sorted(set(other) & set(stale))
+    assert 2 <= len(shown) < min(len(other), len(stale))
+
+
+def test_two_schedules_and_skipping_need_no_change_to_go_together(live):
+    (board,) = live(f"live({2 * DAY}); note()", schedule=AT_17, edit=lambda t: SKIP_STALE(TWO(t)))
+    check_runs(board, due(AT_17, SPRING, 2 * DAY))
+    assert daily_runs(board) == due(AT_7_17, SPRING, 2 * DAY)
+
+
+WAKES = ["Two schedules", "Run at the first power-on too", "Run the job from a button"]
+WAKES += ["The alarm wakes an ESP32"]
+
+
+@pytest.mark.parametrize("pair", list(combinations(WAKES, 2)), ids=" + ".join)
+def test_any_two_that_replace_do_what_is_due_keep_both_their_promises(live, pair):
+    two, at_first, button, alarm = (heading in pair for heading in WAKES)
+    start = SPRING.replace(hour=4)
+    code = "board.percent, board.presses = 5, [hours(1, 1.0001), hours(2, 2.001)]; "
+    edit = both(*pair, "Wake by a chip's alarm")
+    (board,) = live(code + "live(5 * 3600); note()", "esp32 with a chip", AT_17, start, edit=edit)
+    expected = due(AT_17, start, 6 * HOUR)
+    others = [round((at - start.timestamp()) / HOUR) for n, at in board.runs if n not in expected]
+    assert others == [0] * at_first + [1, 2] * button
+    board.runs = [each for each in board.runs if each[0] in expected]
+    check_runs(board, expected[:5], 2)
+    assert daily_runs(board) == due(AT_7_17, start, 5 * HOUR) * two and not errors(board)
+    assert (len(board.boots) <= 1 + len(board.runs) + 2 * button) == alarm

@@ -62,7 +62,7 @@ def test_a_pico_w_with_no_chip_has_every_run_through_a_weeks_outage(live):
 
 
 def test_a_pico_w_that_resets_only_after_a_good_sync_loses_no_run(live):
-    """That is the cure in docs/sleep.md for a stale name. With no network, it must not reset."""
+    """That is the heart of the cure for a stale name. With no network, it must not reset."""
     job = f"{JOB}; planner.sync(); machine.reset()"
     code = "board.outages = [hours(2, 9)]; live(12 * 3600); note()"
     (board,) = live(code, "pico with no chip", job=job)
