@@ -23,11 +23,6 @@ UNKNOWN = "not measured"
 HEADLINES = {
     "`from_seconds`": "`time.gmtime`",
     "`to_seconds`": "`time.mktime`",
-    "`from_days`": None,
-    "`to_days`": None,
-    "`from_rtc`": None,
-    "`parse_iso`": None,
-    "`Zone.to_local`": None,
 }
 
 
@@ -66,10 +61,8 @@ def headlines():
     calls, rival = pages.figures(PAGE, "calls"), pages.figures(PAGE, "datetime calls")
     times = []
     for title, in_c in HEADLINES.items():
-        theirs = rival.get(f"as {title}", {TIME: ""})[TIME]
-        times.append(
-            [title, calls[title][TIME], theirs, f"{in_c} {calls[in_c][TIME]}" if in_c else ""]
-        )
+        theirs = rival[f"as {title}"][TIME]
+        times.append([title, calls[title][TIME], theirs, f"{in_c} {calls[in_c][TIME]}"])
     modules = pages.figures(PAGE, "modules")
     groups = {
         "`leap`": [modules["`leap`"]],
@@ -77,12 +70,12 @@ def headlines():
         "`datetime`": pages.figures(PAGE, "datetime module").values(),
     }
     weights = [
-        [title, *(_total(row[column] for row in rows) for column in (MPY, FROZEN, FILE))]
+        [title, *(_total(row[column] for row in rows) for column in (MPY, FROZEN))]
         for title, rows in groups.items()
     ]
     return {
         "headline calls": pages.table(["µs a call", "leap", "`datetime`", "C functions"], times),
-        "headline modules": pages.table(["Module", MPY, FROZEN, FILE], weights),
+        "headline modules": pages.table(["Module", MPY, FROZEN], weights),
     }
 
 

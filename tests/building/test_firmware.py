@@ -55,10 +55,12 @@ def frozen(manifest, board, library, fails=False):
 @pytest.mark.firmware
 def test_one_line_in_an_outside_manifest(library, tmp_path):
     lines = re.findall(r'^include\("path.*', (ROOT / "docs/boards.md").read_text(), re.M)
+    assert lines[0] in (ROOT / "README.md").read_text().splitlines()
     for names in ([], ["leap_zones"], ["leap_ntp"], ["leap_cron"]):
         lines.append(f'include("path/to/leap/lib", modules={names})')
     expected = [
         NAMES,
+        {"leap"},
         {"leap", "leap_clock", "leap_rtc", "_leap_typed", "leap_tz"},
         {"leap"},
         {"leap", "_leap_typed", "leap_tz", "leap_zones"},
@@ -74,7 +76,7 @@ def test_one_line_in_an_outside_manifest(library, tmp_path):
 @pytest.mark.firmware
 def test_the_whole_manifest_and_its_command(library, tmp_path):
     page, manifest = PAGES["boards.md"], tmp_path / "manifest.py"
-    whole, command, chosen = (text for _, text in blocks(page)[:3])
+    whole, commands, _, chosen = (text for _, text in blocks(page)[:4])
     (ports,) = re.findall(r'`("\$\(PORT_DIR.*?)`', page.read_text())
     generic = whole.replace('"$(BOARD_DIR)/manifest.py"', ports)
 
@@ -86,9 +88,34 @@ def test_the_whole_manifest_and_its_command(library, tmp_path):
     for board in ("RPI_PICO", "ESP32_GENERIC"):
         assert modules(generic, board) >= NAMES | {"_boot"}
     assert modules(chosen + chosen.replace("leap_rtc", "leap_cron")) == modules(chosen)
-    words = command.replace("/path/to/manifest.py", str(manifest)).split()
-    plan = run(*words, "--dry-run", "MAKE=true", cwd=images.SOURCE)
-    assert "-DMICROPY_BOARD=RPI_PICO_W" in plan and f"_FROZEN_MANIFEST={manifest}" in plan
+
+    # The port's own Makefile, for a board that has been built before. It only names CMake's call.
+    port = tmp_path / "micropython/ports/rp2"
+    (port / "boards/RPI_PICO_W").mkdir(parents=True)
+    (port / "build-RPI_PICO_W").mkdir()
+    (port / "build-RPI_PICO_W/Makefile").touch()
+    (port / "Makefile").symlink_to(images.SOURCE / "ports/rp2/Makefile")
+    (tmp_path / "micropython/py").symlink_to(images.SOURCE / "py")
+    (tmp_path / "micropython/lib/pico-sdk").mkdir(parents=True)
+    (tmp_path / "micropython/lib/pico-sdk/README.md").touch()
+    (tmp_path / "cmake").symlink_to(shutil.which("echo"))
+    clean, command = commands.replace("/path/to/manifest.py", str(manifest)).splitlines()
+
+    def typed(line):
+        env = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+        return run(*line.split(), "MAKE=true", cwd=tmp_path / "micropython", env=env)
+
+    assert "_FROZEN_MANIFEST" not in typed(command)
+    for _ in range(2):  # The second time, it has not been built.
+        plan = typed(clean) + typed(command)
+        assert "-DMICROPY_BOARD=RPI_PICO_W" in plan and f"_FROZEN_MANIFEST={manifest}" in plan
+
+
+def test_help_lists_leap_only_if_it_is_frozen(pico, bare_pico):
+    assert '`help("modules")`' in PAGES["boards.md"].read_text()
+    bare_pico.run("open('leap.py', 'w').close()")
+    for device, is_frozen in [(pico.device, True), (bare_pico, False)]:
+        assert ("leap" in device.run('import leap; help("modules")').split()) == is_frozen
 
 
 @pytest.mark.firmware
