@@ -208,10 +208,10 @@ class _Judge:
         return ms, ignored
 
     def choose(self, known: "int | None", began: int, day: int) -> "_Steps[_Verdict]":
-        """Follow the steps in docs/sync.md. `day` counts the days that the clock has run."""
+        """Decide which reading to believe. `day` counts the days that the clock has run."""
         vote = _Vote(self._servers, self._min_year, known, began)
 
-        # 1. Ask the servers in turn.
+        # 1. Ask the servers in turn. One will do, unless a second opinion is due.
         yield from vote.ask_round([], one_will_do=day == self._last_day)
         if not vote.times:
             raise vote.failure  # type: ignore[misc]

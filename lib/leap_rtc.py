@@ -2,7 +2,8 @@
 """Read and set the common RTC chips, and never trust a wrong date.
 
 Every chip has read(), which returns a time tuple, and write(t). Most have an alarm.
-docs/rtc.md gives the reasons for the order of each write.
+A write first makes the chip one that read() refuses: it stops a PCF chip, and spoils a DS chip's
+year. It then sends the time in one transfer. So a bus that fails leaves no mixture of two times.
 
 Registers and bits have their datasheets' names, and stand above the class that uses them.
 """

@@ -99,6 +99,15 @@ def test_an_offset_in_seconds_is_refused_and_the_advice_works(host):
     assert host.check(cases, SETUP + "\nimport leap, leap_tz") == 98 * 13
 
 
+def test_est_and_mst_have_no_summer_time_though_cet_has(host):
+    cases = []
+    for name, changes_at_all in [("EST", False), ("MST", False), ("CET", True)]:
+        winter, summer = (datetime(2027, n, 1, tzinfo=zones.reference(name)) for n in (1, 7))
+        assert (winter.utcoffset() != summer.utcoffset()) == changes_at_all
+        cases.append((f"bool(zone({name!r}).next_change((2027, 1, 1, 0, 0, 0)))", changes_at_all))
+    host.check(cases, SETUP)
+
+
 YEARS = int(tzdata.IANA_VERSION[:4]), 2099
 
 
