@@ -553,3 +553,16 @@ def test_any_two_that_replace_do_what_is_due_keep_both_their_promises(live, pair
     check_runs(board, expected[:5], 2)
     assert daily_runs(board) == due(AT_7_17, start, 5 * HOUR) * two and not errors(board)
     assert (len(board.boots) <= 1 + len(board.runs) + 2 * button) == alarm
+
+
+def test_two_schedules_on_a_switched_board(live):
+    edit = both("Two schedules", "The alarm switches the power", "Wake by a chip's alarm")
+    (board,) = live(f"board.switched = True; live({DAY}); note()", "pico", AT_17, edit=edit)
+    check_runs(board, due(AT_17, SPRING, DAY - HOUR), 2)
+    assert daily_runs(board) == due(AT_7_17, SPRING, DAY) and board.off_ms > 0.99 * DAY * 1000
+
+
+def test_a_post_that_is_tried_again(live):
+    edit = both("Post a reading", "Try again if a daily job fails")
+    (board,) = live(f"board.outages = [hours(0.2, 1)]; live({DAY + HOUR}); note()", edit=edit)
+    assert [post["time"][2:5] for post in board.posts] == [(27, 10, 17), (28, 5, 17)]  # In UTC
