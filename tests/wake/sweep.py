@@ -32,6 +32,7 @@ class Case:
     outages: list  # Each is its start and end, in seconds. So is each cut.
     cuts: list
     seconds: int
+    is_daily: bool = False  # Whether its outage comes back each day.
 
     def code(self):
         outages, cuts = (
@@ -128,6 +129,7 @@ def daily_outages(seed, count):
             [(down + day * DAY, down + day * DAY + length) for day in range(4)],
             [],
             0,
+            is_daily=True,
         )
         case.seconds = int(case.healthy_from()) + (3 * DAY if "fri" in schedule else DAY + HOUR)
         yield case
@@ -172,7 +174,8 @@ def _helps_no_run(case, board, synced, failed, pause, retry):
         return False
     drift = (run - synced) * case.drift_ppm / 10**6
     needs_sync = 0.9 * drift > max(case.tolerance, GIVING_WAY)
-    if any(retry < start < run and not _failure(board, start) for start in board.radio):
+    syncs = (start for start in board.radio if not _failure(board, start))
+    if case.is_daily and any(retry < start < run for start in syncs):
         run -= (run - synced) * max(0, case.percent) / 100  # A later one has put the clock back.
     return needs_sync and run - retry > 1.2 * drift + 2 * WIFI_TIMEOUT
 
