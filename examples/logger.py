@@ -12,8 +12,8 @@ from time import sleep_ms, ticks_diff, ticks_ms  # type: ignore[attr-defined]
 import network
 from machine import I2C, Pin
 
-from leap_clock import ClockError
 from leap import add_seconds
+from leap_clock import ClockError
 from leap_cron import Cron
 from leap_ntp import NtpClock
 from leap_rtc import DS3231

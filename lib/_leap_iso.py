@@ -6,8 +6,12 @@ Each _read function takes the bytes and a cursor, `at`, and returns what it read
 after it.
 """
 
-from _leap_typed import _plain
-from leap import _checked, _out_of_range, _second_of_day, _time_tuple, _wrong_type, to_days
+from _leap_release import _check_release
+
+_check_release(__name__, "0.17.0")
+
+from _leap_typed import _plain_bytes
+from leap import _in_range, _not_in_range, _second_of_day, _time_tuple, _wrong_type, to_days
 
 try:
     from micropython import const
@@ -60,7 +64,7 @@ def _offset_text(offset: int, colon: bytes) -> bytes:
     except TypeError:
         raise _wrong_type("offset", "an int", offset, ": give seconds, as zone.offset(utc) does")
     if size >= 86400:
-        raise _out_of_range("offset", offset, -86399, 86399)
+        raise _not_in_range("offset", offset, -86399, 86399)
     form = b"%c%02d:%02d" if colon else b"%c%02d%02d"
     text = form % (_DASH if offset < 0 else _PLUS, size // 3600, size // 60 % 60)
     return text + colon + b"%02d" % (size % 60) if size % 60 else text
@@ -78,7 +82,7 @@ def format_iso(
         form = (b"-" if year < 0 else b"+") + form
     text = form % (abs(year), month, day, t[_HOUR], t[_MINUTE], t[_SECOND])
     if millisecond is not None:
-        text += b".%03d" % _checked("millisecond", millisecond, 0, 999)
+        text += b".%03d" % _in_range("millisecond", millisecond, 0, 999)
     if offset is not None:
         zone = _offset_text(offset, b":")
         text += zone if offset else b"Z"
@@ -90,7 +94,7 @@ def format_iso(
 
 def _data(text: "_Text", keep_quotes: bool = False) -> bytes:
     """Check a parser's text, and return its plain bytes, then _END_MARK."""
-    data = _plain("text", text, "a str or bytes")
+    data = _plain_bytes("text", text, "a str or bytes")
     # Only a pair of quotes goes: text that has lost its last one may have lost digits too.
     if data and data[0] == data[-1] and data[0] in b"\"'" and not keep_quotes:
         data = data[1:-1].strip()
@@ -187,13 +191,13 @@ def _read_time(data: bytes, at: int) -> tuple[int, int]:
     if hour is None or minute is None:
         raise _expected("hh:mm", data, at)
     if hour > 23:
-        raise _out_of_range("hour", hour, 0, 23)
+        raise _not_in_range("hour", hour, 0, 23)
     if minute > 59:
-        raise _out_of_range("minute", minute, 0, 59)
+        raise _not_in_range("minute", minute, 0, 59)
     if second is None:
         second = 0
     elif second > _LEAP_SECOND:
-        raise _out_of_range("second", second, 0, _LEAP_SECOND)
+        raise _not_in_range("second", second, 0, _LEAP_SECOND)
     elif (data[end] == _POINT or data[end] == _COMMA) and data[end + 1] in _DIGIT_BYTES:
         end = _skip(data, end + 1, _DIGIT_BYTES)
     return hour * 3600 + minute * 60 + (59 if second == _LEAP_SECOND else second), end

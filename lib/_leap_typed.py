@@ -1,13 +1,11 @@
 # SPDX-License-Identifier: MIT
 """Text as people type and save it: what the parsers, the zones and the schedules all take."""
 
-import leap as _leap
+from _leap_release import _check_release
 
-if not hasattr(_leap, "__version__"):  # As in leap_clock. Every other module imports one first.
-    raise ImportError(
-        "needs leap 0.2.0 or later, not the older %r: remove that file, or if it is frozen, "
-        "put this in boot.py and reset: import sys; sys.path.insert(0, '/lib')" % _leap
-    )
+_check_release(__name__, "0.17.0")
+
+from leap import _wrong_type
 
 try:
     from micropython import const
@@ -30,24 +28,22 @@ _LOOK_ALIKES = const(
 )
 
 
-def _plain(name: str, text: "_Text", wanted: str) -> bytes:
+def _plain_bytes(name: str, text: "_Text", wanted: str) -> bytes:
     """Return text or any buffer as bytes, with no look-alikes, and no padding at its ends."""
     try:
-        data = b"" + text  # type: ignore[operator]  # On MicroPython this takes a str too.
+        data = text.encode() if isinstance(text, str) else b"" + text
     except TypeError:
-        if not isinstance(text, str):
-            raise _leap._wrong_type(name, wanted, text)
-        data = text.encode()
+        raise _wrong_type(name, wanted, text)
     if b"\xe2" in data or b"\xc2" in data or b"\xef" in data:  # Each starts with one of these.
         for typed, meant in _LOOK_ALIKES:
             data = data.replace(typed, meant)
     return data.lstrip(_PADDING).rstrip(_PADDING)  # strip() would look at every byte.
 
 
-def _setting(name: str, text: "_Text", wanted: str, longest: int) -> str:
+def _plain_setting(name: str, text: "_Text", wanted: str, longest: int) -> str:
     """Return a setting's words with one space between them, and no comments or quotes."""
     try:
-        lines = str(_plain(name, text, wanted), "utf-8")
+        lines = str(_plain_bytes(name, text, wanted), "utf-8")
     except UnicodeError:
         raise ValueError("%s must be saved as UTF-8" % name)
     words = []

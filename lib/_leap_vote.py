@@ -4,8 +4,12 @@
 Here an `ms` is milliseconds since 1900.
 """
 
-from leap_clock import ClockError, _since, _ticks_ms
+from _leap_release import _check_release
+
+_check_release(__name__, "0.17.0")
+
 from leap import NTP, from_seconds, to_seconds
+from leap_clock import ClockError, _since, _ticks_ms
 
 try:
     from micropython import const
@@ -98,11 +102,6 @@ class _WholeSeconds:
 def _servers_of(source: "_Source") -> "_Servers":
     if hasattr(source, "_least_every_ms"):
         return source  # type: ignore[return-value]
-    if hasattr(source, "_ms_and_ticks"):  # An NtpClock of 0.6.0 or before. Its hosts cannot vote.
-        raise ImportError(
-            "leap_ntp is older than leap_sync: install all of leap's files, and if it is frozen, "
-            "put this in boot.py and reset: import sys; sys.path.insert(0, '/lib')"
-        )
     return _WholeSeconds(source)
 
 
@@ -165,10 +164,7 @@ class _Vote:
 
     def ask_last_again(self) -> "_Steps[None]":
         try:
-            if hasattr(self._servers, "_repeat"):
-                reading = yield from self._servers._repeat(self.last_server)
-            else:  # The NtpClock of 0.9.0 comes to that server in its turn.
-                reading = yield from self._servers._reading([])
+            reading = yield from self._servers._repeat(self.last_server)
         except OSError:
             return
         self._count(reading)

@@ -27,13 +27,18 @@ if False:  # For type checkers; the compiler drops it.
     _Tuple = tuple[int, ...]
     _Date = tuple[int, int, int]
 
-__version__ = "0.16.0"
+__version__ = "0.17.0"
 
 # Epochs, as day numbers.
 UNIX = const(719528)  # 1970-01-01
 Y2K = const(730485)  # 2000-01-01
 NTP = const(693961)  # 1900-01-01
 GPS = const(723185)  # 1980-01-06
+
+# Day numbers that are taken for a slip, not an epoch: a year, or a count of seconds.
+_FIRST_YEAR = const(1600)
+_LAST_YEAR = const(2100)
+_FEWEST_SECONDS = const(100_000_000)
 
 # The places in a time tuple.
 _YEAR = const(0)
@@ -77,9 +82,9 @@ def to_days(year: int, month: int, day: int) -> int:
     """Return the day number of a date."""
     try:
         if month < 1 or month > 12:
-            raise _out_of_range("month", month, 1, 12)
+            raise _not_in_range("month", month, 1, 12)
         if day < 1 or day > 28 and day > _MONTH_DAYS[month] and day > leap_mday(year, month):
-            raise _out_of_range("day", day, 1, leap_mday(year, month))
+            raise _not_in_range("day", day, 1, leap_mday(year, month))
         past = year if month > 2 else year - 1  # The last year whose February is over.
         # Every fourth year has a leap day, and three centuries in four drop one.
         return (year * 365 + (past >> 2) + (past // 100 * -3 >> 2) + _DAYS_BEFORE[month] + day) | 0
@@ -119,9 +124,9 @@ def iso_week(year: int, month: int, day: int) -> "_Date":
 
 def nth_weekday(year: int, month: int, weekday: int, n: int) -> int:
     """Return the day of the month's nth such weekday: n is 1 for the first, -1 for the last."""
-    day = (_checked("weekday", weekday, 0, 6) - to_days(year, month, 1) - _SATURDAY) % 7 + 1
+    day = (_in_range("weekday", weekday, 0, 6) - to_days(year, month, 1) - _SATURDAY) % 7 + 1
     count = (leap_mday(year, month) - day) // 7 + 1  # 4 or 5
-    if not _checked("n", n, -count, count):
+    if not _in_range("n", n, -count, count):
         raise ValueError("n 0 is neither first (1) nor last (-1)")
     return day + 7 * (n - 1 if n > 0 else count + n)
 
@@ -165,8 +170,11 @@ def _second_of_day(t: "_Ints", name: str) -> int:
 
 def _time_tuple(date: "_Ints", days: int, seconds: int) -> "_Tuple":
     # Return the time so many seconds after a valid date starts. `days` is its day number.
+    # Unlike an epoch, that may be any day.
     if seconds < 0 or seconds >= _SECONDS_IN_DAY:
-        return from_seconds(seconds, days)
+        days += seconds // _SECONDS_IN_DAY
+        seconds %= _SECONDS_IN_DAY
+        date = from_days(days)
     year, month, day = date[_YEAR], date[_MONTH], date[_DAY]
     yearday = _DAYS_BEFORE[month] + day
     if not year & 3 and month > 2 and is_leap(year):  # Three years in four skip the call.
@@ -177,8 +185,8 @@ def _time_tuple(date: "_Ints", days: int, seconds: int) -> "_Tuple":
 
 def to_seconds(t: "_Ints", epoch: int) -> int:
     """Return the seconds from an epoch, such as UNIX, to a time tuple."""
-    if not isinstance(epoch, int):
-        _int("epoch", epoch)
+    if not isinstance(epoch, int) or epoch <= _LAST_YEAR or epoch >= _FEWEST_SECONDS:
+        _check_epoch(epoch)
     seconds = _second_of_day(t, "t")
     return (to_days(t[_YEAR], t[_MONTH], t[_DAY]) - epoch) * _SECONDS_IN_DAY + seconds
 
@@ -193,6 +201,8 @@ def from_seconds(seconds: int, epoch: int) -> "_Tuple":
     except TypeError:
         _int("seconds", seconds)
         raise _wrong_type("epoch", "an int", epoch)
+    if epoch <= _LAST_YEAR or epoch >= _FEWEST_SECONDS:  # The usual epochs skip the call.
+        _check_epoch(epoch)
     seconds = high % 675 * 128 + (seconds & 127)  # 0..86399
     # As _time_tuple(), in line: the call would cost a sixth more time.
     yearday = _DAYS_BEFORE[month] + day
@@ -221,6 +231,8 @@ def from_rtc(rtc_tuple: "_Ints") -> "_Tuple":
     if isinstance(weekday, int) and weekday > 7:
         raise ValueError("weekday %s: rtc_tuple looks like a time tuple: use t[:6]" % weekday)
     weekday = (to_days(year, month, day) + _SATURDAY) % 7
+    if year < 1000 or year > 9999:
+        raise _not_rtc_year(year)
     yearday = _DAYS_BEFORE[month] + day
     if not year & 3 and month > 2 and is_leap(year):
         yearday += 1
@@ -236,7 +248,10 @@ def to_rtc(t: "_Ints") -> "_Tuple":
     """Return the RTC tuple of a time tuple, with the weekday computed from the date."""
     _second_of_day(t, "t")  # For its checks.
     year, month, day = t[_YEAR], t[_MONTH], t[_DAY]
-    return year, month, day, weekday(year, month, day), t[_HOUR], t[_MINUTE], t[_SECOND], 0
+    weekday = (to_days(year, month, day) + _SATURDAY) % 7
+    if year < 1000 or year > 9999:
+        raise _not_rtc_year(year)
+    return year, month, day, weekday, t[_HOUR], t[_MINUTE], t[_SECOND], 0
 
 
 # The names of leapc, with is_leap. These carry: month 13 is next January, and the day before
@@ -301,7 +316,7 @@ def leap_from(year: int, month: int, day: int) -> tuple[int, int]:
 leap_abs_date = from_days
 
 
-# Errors. The other modules import these, and so do those of earlier releases.
+# Errors. The other modules import some of these.
 
 
 def _wrong_type(name: str, wanted: str, value: object, advice: str = "") -> TypeError:
@@ -309,7 +324,7 @@ def _wrong_type(name: str, wanted: str, value: object, advice: str = "") -> Type
     return TypeError("%s must be %s, not %s%s" % (name, wanted, got, advice))
 
 
-def _out_of_range(name: str, value: int, low: int, high: int) -> ValueError:
+def _not_in_range(name: str, value: int, low: int, high: int) -> ValueError:
     return ValueError("%s %s is not in %s..%s" % (name, _int(name, value), low, high))
 
 
@@ -319,16 +334,28 @@ def _int(name: str, value: int) -> int:
     raise _wrong_type(name, "an int", value)
 
 
-def _checked(name: str, value: int, low: int, high: int) -> int:
+def _in_range(name: str, value: int, low: int, high: int) -> int:
     if low <= _int(name, value) <= high:
         return value
-    raise _out_of_range(name, value, low, high)
+    raise _not_in_range(name, value, low, high)
+
+
+def _check_epoch(epoch: int) -> None:
+    if _FIRST_YEAR <= _int("epoch", epoch) <= _LAST_YEAR:
+        raise ValueError("epoch %s is a year: use leap.UNIX, or to_days(year, 1, 1)" % epoch)
+    if abs(epoch) >= _FEWEST_SECONDS:
+        raise ValueError("epoch %s is seconds: put leap.UNIX or leap.Y2K last" % epoch)
+
+
+def _not_rtc_year(year: int) -> ValueError:
+    advice = "write all four digits" if year < 1000 else "divide milliseconds by 1000"
+    return ValueError("year %s is not in 1000..9999: %s" % (year, advice))
 
 
 def _bad_clock(hour: int, minute: int, second: int) -> ValueError:
-    _checked("hour", hour, 0, 23)
-    _checked("minute", minute, 0, 59)
-    return _out_of_range("second", second, 0, 59)
+    _in_range("hour", hour, 0, 23)
+    _in_range("minute", minute, 0, 59)
+    return _not_in_range("second", second, 0, 59)
 
 
 def _not_time(name: str, t: object) -> Exception:

@@ -7,15 +7,11 @@ A clock has read(), which returns a time tuple, and most have write(t).
 import sys
 import time
 
-import leap as _leap
+from _leap_release import _check_release
 
-if not hasattr(_leap, "__version__"):  # As in _leap_typed. Every other module imports one first.
-    raise ImportError(
-        "needs leap 0.2.0 or later, not the older %r: remove that file, or if it is frozen, "
-        "put this in boot.py and reset: import sys; sys.path.insert(0, '/lib')" % _leap
-    )
+_check_release(__name__, "0.17.0")
 
-from leap import _checked, _wrong_type, add_seconds, from_rtc
+from leap import _in_range, _wrong_type, add_seconds, from_rtc
 
 try:
     from micropython import const
@@ -153,7 +149,7 @@ class BoardClock:
 
     def __init__(self, rtc: "RTC | None" = None, *, min_year: "int | None" = None) -> None:
         if min_year is not None:
-            _checked("min_year", min_year, 1000, 9999)
+            _in_range("min_year", min_year, 1000, 9999)
         if rtc is None:
             import machine
 

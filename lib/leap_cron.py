@@ -4,16 +4,19 @@
 # Times are counted in seconds from the start of the day that was asked about, to stay small ints.
 # That day's number is the `epoch`. A search's `step` is 1 to go forwards, and -1 to go back.
 
-from _leap_typed import _setting
+from _leap_release import _check_release
+
+_check_release(__name__, "0.17.0")
+
+from _leap_typed import _plain_setting
 from leap import (
-    _checked,
+    _in_range,
     _second_of_day,
+    _time_tuple,
     _wrong_type,
     from_days,
-    from_seconds,
     leap_mday,
     to_days,
-    to_seconds,
 )
 
 try:
@@ -62,7 +65,7 @@ _NICKNAMES = const(
 
 def _fields(text: "_Text") -> list[str]:
     """Return a schedule's five or six fields in lower case, from the text of a setting."""
-    text = _setting("text", text, "a str such as '0 7 * * *'", _LONGEST_SCHEDULE)
+    text = _plain_setting("text", text, "a str such as '0 7 * * *'", _LONGEST_SCHEDULE)
     text = text.lower().replace(", ", ",")
     fields = (dict(_NICKNAMES).get(text, text) if "@" in text else text).split()
     if len(fields) not in (5, 6):
@@ -76,7 +79,7 @@ def _fields(text: "_Text") -> list[str]:
 def _number(word: str, field: str, low: int, high: int, names: tuple[str, ...] = ()) -> int:
     """Read a number, or at least three letters of one of the names, which count from low."""
     if word and not word.strip("0123456789"):
-        return _checked(field, int(word), low, high)
+        return _in_range(field, int(word), low, high)
     for name in names:
         if name.startswith(word) and len(word) >= 3:
             return low + names.index(name)
@@ -126,6 +129,12 @@ def _find_time(clock: list[list[int]], start: int, step: int) -> "int | None":
                         if (second - in_minute) * step >= 0:
                             return hour * 3600 + minute * 60 + second
     return None
+
+
+def _seconds(t: "_Ints", epoch: int) -> int:
+    """As to_seconds(), but from any day."""
+    days = to_days(t[_YEAR], t[_MONTH], t[_DAY])
+    return (days - epoch) * _SECONDS_IN_DAY + _second_of_day(t, "t")
 
 
 def _check_zone(zone: "Zone") -> None:
@@ -202,19 +211,19 @@ class Cron:
         """Find a fixed time. It runs once, as soon as the wall clock reaches it or jumps it."""
         offset = zone.offset(utc)
         start = now + offset + 1  # The earliest time that the wall clock has not yet reached.
-        yesterday = from_seconds(now - _SECONDS_IN_DAY, epoch)
+        yesterday = _time_tuple(utc, epoch, now - _SECONDS_IN_DAY)
         old_offset = zone.offset(yesterday)
         if old_offset > offset and (change := zone.next_change(yesterday)):  # It has gone back.
-            start = max(start, to_seconds(change, epoch) + old_offset)
+            start = max(start, _seconds(change, epoch) + old_offset)
         if step > 0:
             run = self._find(epoch, start, step)
         else:  # Go back to before the run, and come up to it from there.
             run = self._find(epoch, start - 1, step)
             now = run - _NEAR
-            utc = from_seconds(now, epoch)
+            utc = _time_tuple(utc, epoch, now)
             offset = zone.offset(utc)
         while change := zone.next_change(utc):
-            changes_at = to_seconds(change, epoch)
+            changes_at = _seconds(change, epoch)
             if run - offset < changes_at:
                 break
             now, utc, offset = changes_at, change, zone.offset(change)
@@ -226,7 +235,7 @@ class Cron:
         start = now + offset + 1
         run = self._find(epoch, start, 1)
         while change := zone.next_change(utc):
-            changes_at = to_seconds(change, epoch)
+            changes_at = _seconds(change, epoch)
             if run - offset < changes_at:
                 break
             utc, offset = change, zone.offset(change)
@@ -237,15 +246,15 @@ class Cron:
                 start, run = resumes, self._find(epoch, resumes, 1)
         return run - offset
 
-    def _last_shown(self, epoch: int, now: int, zone: "Zone") -> int:
+    def _last_shown(self, epoch: int, now: int, date: "_Ints", zone: "Zone") -> int:
         """Return the last time at which the wall clock showed a match."""
         while True:
             _check_search(zone, now)
             # A zone looks only forwards. So take the last two days, and their last change if any.
             since = now - _NEAR
-            utc = from_seconds(since, epoch)
-            while (change := zone.next_change(utc)) and to_seconds(change, epoch) <= now:
-                since, utc = to_seconds(change, epoch), change
+            utc = _time_tuple(date, epoch, since)
+            while (change := zone.next_change(utc)) and _seconds(change, epoch) <= now:
+                since, utc = _seconds(change, epoch), change
             offset = zone.offset(utc)
             found = self._find(epoch, now + offset, -1) - offset
             if found >= since:
@@ -258,19 +267,19 @@ class Cron:
         now = _second_of_day(utc, "utc")
         epoch = to_days(utc[_YEAR], utc[_MONTH], utc[_DAY])
         if zone is None:
-            return from_seconds(self._find(epoch, now + 1, 1), epoch)
+            return _time_tuple(utc, epoch, self._find(epoch, now + 1, 1))
         _check_zone(zone)
         if self._fixed_time:
-            return from_seconds(self._once(epoch, now, utc, zone, 1), epoch)
-        return from_seconds(self._next_shown(epoch, now, utc, zone), epoch)
+            return _time_tuple(utc, epoch, self._once(epoch, now, utc, zone, 1))
+        return _time_tuple(utc, epoch, self._next_shown(epoch, now, utc, zone))
 
     def previous(self, utc: "_Ints", zone: "Zone | None" = None) -> tuple[int, ...]:
         """Return the UTC time of the last run at or before `utc`."""
         now = _second_of_day(utc, "utc")
         epoch = to_days(utc[_YEAR], utc[_MONTH], utc[_DAY])
         if zone is None:
-            return from_seconds(self._find(epoch, now, -1), epoch)
+            return _time_tuple(utc, epoch, self._find(epoch, now, -1))
         _check_zone(zone)
         if self._fixed_time:
-            return from_seconds(self._once(epoch, now, utc, zone, -1), epoch)
-        return from_seconds(self._last_shown(epoch, now, zone), epoch)
+            return _time_tuple(utc, epoch, self._once(epoch, now, utc, zone, -1))
+        return _time_tuple(utc, epoch, self._last_shown(epoch, now, utc, zone))

@@ -6,9 +6,13 @@ import os
 import select
 import sys
 
-from _leap_typed import _setting
+from _leap_release import _check_release
+
+_check_release(__name__, "0.17.0")
+
+from _leap_typed import _plain_setting
+from leap import NTP, _in_range, from_seconds
 from leap_clock import ClockError, _finish, _since, _sleep_ms, _ticks_ms
-from leap import NTP, _checked, from_seconds
 
 try:
     from micropython import const
@@ -16,7 +20,7 @@ except ImportError:  # CPython
     const = lambda value: value
 
 if False:  # For type checkers; the compiler drops it.
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
     from socket import _Address
     from socket import socket as Socket
 
@@ -67,7 +71,7 @@ _STAMP_SECOND = 2**32  # A second, in the units of a stamp.
 
 
 def _host(text: "_Text") -> str:
-    host = _setting("host", text, "a str, as in NtpClock(*hosts, port=123)", _LONGEST_HOST)
+    host = _plain_setting("host", text, "a str, as in NtpClock(*hosts, port=123)", _LONGEST_HOST)
     # One colon comes before a port. An IPv6 address has more.
     if not host or host.count(":") == 1 or ".." in host or any(mark in host for mark in " ,/\0"):
         raise ValueError("host %r must be one bare name, as in NtpClock(*hosts, port=123)" % host)
@@ -289,10 +293,10 @@ class NtpClock:
         if not hosts:
             raise TypeError("NtpClock needs a host, such as 'pool.ntp.org'")
         names = [_host(host) for host in hosts]
-        _checked("port", port, 1, 65535)
+        _in_range("port", port, 1, 65535)
         self._servers = [_Server(name, port) for name in sorted(set(names), key=names.index)]
-        self._timeout_ms = _checked("timeout_ms", timeout_ms, 1, 600_000)
-        self._waits_ms = (_SPACING_MS,) * _checked("tries", tries, 1, 100)
+        self._timeout_ms = _in_range("timeout_ms", timeout_ms, 1, 600_000)
+        self._waits_ms = (_SPACING_MS,) * _in_range("tries", tries, 1, 100)
 
     def _reading(self, tried: list[object]) -> "_Steps[_Reading]":
         # `tried` gains each server, so that none has two turns, whether or not it answers. It also
@@ -343,26 +347,3 @@ class NtpClock:
         t = from_seconds(second, NTP)
         _sleep_ms(max(0, second * 1000 - ms - _since(ticks)))
         return t
-
-    # The leap_sync of 0.6.0 and before knows an NtpClock by these two. Without them it would see
-    # a source of whole seconds, and believe the first host.
-
-    _rest_ms = _LEAST_EVERY_MS
-
-    def _ms_and_ticks(
-        self, check: "Callable[[int, int], None]" = lambda ms, ticks: None
-    ) -> "_Steps[tuple[int, int]]":
-        """Return the first reading for which check() does not raise ClockError."""
-        tried: list[object] = []
-        refusal = None
-        while True:
-            try:
-                ms, ticks, origin = yield from self._reading(tried)
-            except OSError as error:
-                raise refusal or error
-            try:
-                check(ms, ticks)
-                return ms, ticks
-            except ClockError as error:
-                refusal = error
-                self._doubt(origin)  # type: ignore[arg-type]

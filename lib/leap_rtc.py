@@ -8,10 +8,14 @@ year. It then sends the time in one transfer. So a bus that fails leaves no mixt
 Registers and bits have their datasheets' names, and stand above the class that uses them.
 """
 
+from _leap_release import _check_release
+
+_check_release(__name__, "0.17.0")
+
+from leap import _in_range, add_months, add_seconds, to_rtc
 from leap_clock import BoardClock as BoardClock
 from leap_clock import ClockError as ClockError
 from leap_clock import _check_device, _full_time, _sleep_ms, _time
-from leap import _checked, add_months, add_seconds, to_rtc
 
 try:
     from micropython import const
@@ -131,7 +135,7 @@ class _Chip:
         if isinstance(address, int) and 0x80 <= address <= 0xFF:  # As some datasheets give it.
             raise ValueError("address 0x%x has 8 bits: use 0x%x" % (address, address // 2))
         self._i2c = i2c
-        self._address = _checked("address", address, 0, 0x7F)
+        self._address = _in_range("address", address, 0, 0x7F)
 
     def _get_time(self, register: int) -> bytes:
         """Return the seven time registers. In one transfer, they cannot tick apart."""
@@ -163,7 +167,7 @@ class _Chip:
 
     def _write(self, t: "Sequence[int]", wait_ms: int) -> None:
         year, month, day, weekday, hour, minute, second, _ = to_rtc(t)
-        year = _checked("year", year, 2000, 2099) - 2000
+        year = _in_range("year", year, 2000, 2099) - 2000
         weekday = (weekday + 1) % 7  # Sunday is 0.
         _sleep_ms(wait_ms)  # The chip still runs, so nothing is lost if this is interrupted.
         was_twelve_hours = self._in_twelve_hours()

@@ -6,9 +6,12 @@ Here an `ms` is milliseconds since 1900, and an `uptime` is milliseconds of tick
 
 import time
 
-import leap as _leap  # noqa: F401  # From source, it is then compiled while the heap has room.
+from _leap_release import _check_release
 
-# isort: split
+_check_release(__name__, "0.17.0")
+
+from _leap_vote import _dispute, _Judge, _read, _recent, _servers_of, _time
+from leap import NTP, _in_range, from_seconds
 from leap_clock import (
     BoardClock,
     ClockError,
@@ -18,12 +21,6 @@ from leap_clock import (
     _sleep_ms,
     _ticks_ms,
 )
-from leap import NTP, _checked, from_seconds
-
-try:
-    from _leap_vote import _dispute, _Judge, _read, _recent, _servers_of, _time
-except ImportError as error:  # An upgrade by hand can miss a private module.
-    raise ImportError("%s: install all of leap's files" % error)
 
 try:
     from micropython import const
@@ -202,11 +199,11 @@ class SyncedClock:
             for method in ("read", "write"):
                 _check_device("backup", backup, method, "a clock with read() and write()")
         if min_year is not None:
-            _checked("min_year", min_year, 1000, 9999)
+            _in_range("min_year", min_year, 1000, 9999)
         servers = _servers_of(source)
         self._source, self._backup, self._min_year = source, backup, min_year
         self._judge, self._followers = _Judge(servers, min_year), _followers(source, backup)
-        every_ms = _checked("every", every, 1, 366 * 86400) * 1000
+        every_ms = _in_range("every", every, 1, 366 * 86400) * 1000
         self._every_ms = max(every_ms, servers._least_every_ms)
         self.synced: tuple[int, ...] | None = None
         self.error: OSError | None = None

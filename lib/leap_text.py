@@ -4,7 +4,10 @@
 An offset is seconds east of UTC, or None where the text has none. _leap_iso says how text is read.
 """
 
-from _leap_typed import _plain
+from _leap_release import _check_release
+
+_check_release(__name__, "0.17.0")
+
 from _leap_iso import (
     _check_end,
     _data,
@@ -17,8 +20,9 @@ from _leap_iso import (
 )
 from _leap_iso import format_iso as format_iso
 from _leap_iso import parse_iso as parse_iso
+from _leap_typed import _plain_bytes
 from leap import (
-    _out_of_range,
+    _not_in_range,
     _second_of_day,
     _time_tuple,
     _wrong_type,
@@ -38,8 +42,8 @@ except ImportError:  # CPython
 if False:  # For type checkers; the compiler drops it.
     from collections.abc import Sequence
 
-    from _leap_typed import _Text
     from _leap_iso import _Parsed
+    from _leap_typed import _Text
 
     _Found = list[int | None]
 
@@ -263,7 +267,7 @@ def _take_number(
         raise _expected(name, data, at)  # Only a year needs all of its digits.
     while not low <= value <= high:
         if size == 1 or not directive_follows:
-            raise _out_of_range(name, value, low, high)
+            raise _not_in_range(name, value, low, high)
         value //= 10  # Leave the last digit to the next directive: with %H%M, 930 is 9:30.
         size -= 1
     if field == _SHORT_YEAR:
@@ -335,7 +339,7 @@ def _fields(data: bytes, pattern: bytes) -> "_Found":
 
 def strptime(text: "_Text", format: str) -> "_Parsed":
     """Return (time tuple, offset) of text in the given format, read as CPython reads it."""
-    pattern = _plain("format", _encoded(format, "text, format"), "a str") + _END_MARK
+    pattern = _plain_bytes("format", _encoded(format, "text, format"), "a str") + _END_MARK
     data = _data(text, keep_quotes=pattern[0] in b"\"'")
     if _PERCENT not in pattern and _PERCENT in data:
         raise ValueError("text %s is a format: the order is text, format" % _rest(data, 0))
@@ -348,7 +352,7 @@ def strptime(text: "_Text", format: str) -> "_Parsed":
     if yearday:
         in_year, month, day = leap_date(year, yearday - 1)
         if in_year != year:
-            raise _out_of_range("yearday", yearday, 1, 365)
+            raise _not_in_range("yearday", yearday, 1, 365)
     hour, minute, second = found[_HOUR] or 0, found[_MINUTE] or 0, found[_SECOND] or 0
     if hour_of_12 := found[_HOUR_OF_12]:
         hour = hour_of_12 % 12 + (12 if found[_AFTERNOON] else 0)

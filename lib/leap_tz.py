@@ -5,16 +5,16 @@ A zone divides a year into seasons, in each of which the offset and its name sta
 Instants are counted in seconds from that year's 1 January in UTC, to stay small ints.
 """
 
-import leap  # noqa: F401  # From source, it is then compiled while the heap has most room.
+from _leap_release import _check_release
 
-# isort: split
-from _leap_typed import _setting as _any_setting
+_check_release(__name__, "0.17.0")
+
+from _leap_typed import _plain_setting
 from leap import (
-    _checked,
+    _in_range,
     _second_of_day,
     _time_tuple,
     _wrong_type,
-    from_seconds,
     leap_day,
     leap_mday,
     to_days,
@@ -83,7 +83,7 @@ def _setting(name: str, value: "_Text") -> str:
     if type(value).__name__ in ("int", "float"):  # Some ports have no float.
         is_seconds = _MOST_HHMM < abs(value) < _SECONDS_IN_DAY  # type: ignore[arg-type]
         raise _wrong_type(name, wanted, value, _FOR_SECONDS if is_seconds else _advice(str(value)))
-    return _any_setting(name, value, wanted, _LONGEST_ZONE)
+    return _plain_setting(name, value, wanted, _LONGEST_ZONE)
 
 
 def _is_name(text: str) -> bool:
@@ -388,7 +388,7 @@ class Zone:
             season = season[_NEXT]
         seconds += season[_OFFSET]
         if seconds < 0 or seconds >= _SECONDS_IN_DAY:
-            return from_seconds(seconds, days)
+            return _time_tuple(utc, days, seconds)
         hour, minute, weekday = seconds // 3600, seconds // 60 % 60, (days + _SATURDAY) % 7
         return year, month, day, hour, minute, seconds % 60, weekday, days - new_year + 1
 
@@ -399,7 +399,7 @@ class Zone:
         days = to_days(year, local[_MONTH], local[_DAY])
         shown = (days - leap_day(year)) * _SECONDS_IN_DAY + seconds
         if fold is not True and fold is not False:  # On MicroPython a bool is no int.
-            _checked("fold", fold, 0, 1)
+            _in_range("fold", fold, 0, 1)
         # A change has two readings on the wall. Fold 0 waits for the later one.
         pick = min if fold else max
         season = self._season(year, days, seconds + _YEAR_START)  # Early enough for any offset.
@@ -414,7 +414,7 @@ class Zone:
         end = self._season_at(utc)[_END]
         year = utc[_YEAR]
         if end < _YEAR_END:
-            return from_seconds(end, leap_day(year))
+            return _time_tuple((year, 1, 1), leap_day(year), end)
         if self._changes:  # One summer may run into the next.
             later = (year + 1 + years for years in range(_LONGEST_CYCLE + 1))
         else:
@@ -424,5 +424,5 @@ class Zone:
             while season[_END] <= 0:  # The year before has seen these.
                 season = season[_NEXT]
             if season[_END] < _YEAR_END:
-                return from_seconds(season[_END], new_year)
+                return _time_tuple((year, 1, 1), new_year, season[_END])
         return None

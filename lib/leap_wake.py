@@ -8,13 +8,13 @@ import json
 import os
 import sys
 
-from leap_clock import BoardClock, ClockError, _check_device, _since, _sleep_ms, _ticks_ms
-from leap import UNIX, _checked, _wrong_type, from_seconds, to_seconds
+from _leap_release import _check_release
 
-try:
-    from _leap_plan import _done_until, _lead, _next_pause, _pause_left, _Schedule
-except ImportError as error:  # An upgrade by hand can miss a private module.
-    raise ImportError("%s: install all of leap's files" % error)
+_check_release(__name__, "0.17.0")
+
+from _leap_plan import _done_until, _lead, _next_pause, _pause_left, _Schedule
+from leap import UNIX, _in_range, _wrong_type, from_seconds, to_seconds
+from leap_clock import BoardClock, ClockError, _check_device, _since, _sleep_ms, _ticks_ms
 
 try:
     from micropython import const
@@ -24,8 +24,8 @@ except ImportError:  # CPython
 if False:  # For type checkers; the compiler drops it.
     from collections.abc import Callable
 
-    from leap_clock import _Source
     from _leap_plan import _Runs
+    from leap_clock import _Source
     from leap_tz import Zone
 
     _Job = Callable[[tuple[int, ...]], object]
@@ -207,9 +207,9 @@ class Planner:
         _check_device("clock", clock, "read", "a clock with read()")
         if not callable(sync):
             raise _wrong_type("sync", "a function", sync)
-        _checked("tolerance", tolerance, 1, _LONGEST_TOLERANCE)
-        _checked("drift_ppm", drift_ppm, 0, 200_000)
-        _checked("min_year", min_year, 1971, 9999)
+        _in_range("tolerance", tolerance, 1, _LONGEST_TOLERANCE)
+        _in_range("drift_ppm", drift_ppm, 0, 200_000)
+        _in_range("min_year", min_year, 1971, 9999)
         if not isinstance(state_file, str):
             raise _wrong_type("state_file", "a str", state_file)
         self._schedule = _Schedule(cron, zone, tolerance, drift_ppm)

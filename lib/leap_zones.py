@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: MIT
 """The present law of every IANA time zone. `make zones` writes TZDATA, _TABLE and _SPANS."""
 
+from _leap_release import _check_release
+
+_check_release(__name__, "0.17.0")
+
 from leap_tz import Zone, _is_name, _setting
 
 try:

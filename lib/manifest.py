@@ -20,5 +20,7 @@ if isinstance(options.modules, str) or not set(options.modules).issubset(needs):
 chosen = {"leap"}
 for name in options.modules:
     chosen.update([name], needs[name])
+if chosen != {"leap"}:
+    chosen.add("_leap_release")
 for name in sorted(chosen):
     module(f"{name}.py")
