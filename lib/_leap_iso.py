@@ -43,6 +43,7 @@ _LETTER_BYTES = const(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")
 _END_MARK = const(b"\xff")  # Follows what is read. It is not UTF-8, so nothing matches it.
 _END_BYTE = const(0xFF)
 _LONGEST_TIMESTAMP = const(256)
+_MOST_MINUTES = const(14 * 60)  # The largest offset in use, in minutes.
 _UNIX_DIGITS = const((9, 10, 13, 16, 19))  # Ten are seconds, and any more a fraction.
 _LEAP_SECOND = const(60)  # No clock holds it, so it is read as 59.
 
@@ -65,6 +66,11 @@ def _offset_text(offset: int, colon: bytes) -> bytes:
         raise _wrong_type("offset", "an int", offset, ": give seconds, as zone.offset(utc) does")
     if size >= 86400:
         raise _not_in_range("offset", offset, -86399, 86399)
+    if 0 < size <= _MOST_MINUTES:
+        raise ValueError(
+            "offset %s looks like hours or minutes: give seconds, as zone.offset(utc) does"
+            % offset
+        )
     form = b"%c%02d:%02d" if colon else b"%c%02d%02d"
     text = form % (_DASH if offset < 0 else _PLUS, size // 3600, size // 60 % 60)
     return text + colon + b"%02d" % (size % 60) if size % 60 else text

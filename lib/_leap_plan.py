@@ -157,17 +157,12 @@ def _pause_left(state: "_State", count: "int | None") -> int:
 # The schedule. It may be the user's own, so what it gives is checked.
 
 
-def _slip(method: str, time: int, run: object, fault: str) -> ValueError:
-    utc = from_seconds(time, UNIX)
-    return ValueError("the schedule's %s(%s) gave %r, which is %s" % (method, utc, run, fault))
+class _ScheduleError(Exception):
+    """The schedule has raised, or has broken the rules in docs/wake.md."""
 
 
-def _time_of(method: str, time: int, run: tuple[int, ...]) -> int:
-    """When is the run that the method gave for that time?"""
-    try:
-        return to_seconds(run, UNIX)
-    except (TypeError, ValueError) as error:
-        raise _slip(method, time, run, "no time tuple: %s" % error)
+def _slip(method: str, time: int, fault: str) -> _ScheduleError:
+    return _ScheduleError("the schedule's %s(%s) %s" % (method, from_seconds(time, UNIX), fault))
 
 
 class _Schedule:
@@ -177,18 +172,48 @@ class _Schedule:
         self.cron, self.zone = cron, zone
         self.tolerance, self.drift_ppm = tolerance, drift_ppm
 
+    def _ask(self, method: str, time: int) -> tuple[tuple[int, ...], int]:
+        """Which run does that method give, and when is it?"""
+        try:
+            run = getattr(self.cron, method)(from_seconds(time, UNIX), self.zone)
+        except Exception as error:
+            raise _slip(method, time, "raised %r" % error)
+        try:
+            return run, to_seconds(run, UNIX)
+        except (TypeError, ValueError) as error:
+            raise _slip(method, time, "gave %r, which is no time tuple: %s" % (run, error))
+
     def run_after(self, time: int) -> int:
-        run = self.cron.next(from_seconds(time, UNIX), self.zone)
-        run_at = _time_of("next", time, run)
+        run, run_at = self._ask("next", time)
         if run_at <= time:
-            raise _slip("next", time, run, "not later")
+            raise _slip("next", time, "gave %r, which is not later" % (run,))
         return run_at
 
-    def latest_run(self, time: int) -> tuple[int, ...]:
-        run = self.cron.previous(from_seconds(time, UNIX), self.zone)
-        if _time_of("previous", time, run) > time:
-            raise _slip("previous", time, run, "later")
+    def latest_run(self, due_at: int, now: int) -> tuple[int, ...]:
+        """Which run does `previous` give, now that the one at due_at has come?"""
+        run, run_at = self._ask("previous", now)
+        if run_at > now:
+            raise _slip("previous", now, "gave %r, which is later" % (run,))
+        if run_at != due_at:  # Runs were missed, or it has slipped.
+            expected = self.latest_by_next(due_at, now) or max(run_at, due_at)
+            if run_at != expected:
+                fault = "gave %r, though its next gave %s" % (run, from_seconds(expected, UNIX))
+                raise _slip("previous", now, fault)
         return run
+
+    def latest_by_next(self, due_at: int, now: int) -> "int | None":
+        """When is that run, by `next` alone? None if its runs move with the time that we ask."""
+        if not self.run_after(due_at - 2) == self.run_after(due_at - 1) == due_at:
+            return None
+        latest, end = due_at, now  # No run lies after `end` and up to now.
+        while latest < end:  # By halves, as thousands may have been missed.
+            middle = (latest + end) // 2
+            run_at = self.run_after(middle)
+            if run_at <= now:
+                latest = run_at
+            else:
+                end = middle
+        return latest
 
     def has_changed(self, state: "_State") -> bool:
         """Was the last run not one of ours?"""

@@ -40,9 +40,12 @@ def _time(ms: int) -> tuple[int, ...]:
     return from_seconds(ms // 1000, NTP)
 
 
-def _recent(ms: int, min_year: "int | None") -> int:
+def _if_recent(ms: int, min_year: "int | None") -> int:
     if min_year and (year := _time(ms)[_YEAR]) < min_year:
-        raise ClockError("year %s is before %s" % (year, min_year))
+        raise ClockError(
+            "year %s is before %s: a SyncedClock with min_year=None takes any year"
+            % (year, min_year)
+        )
     return ms
 
 
@@ -139,7 +142,7 @@ class _Vote:
     def _count(self, reading: "_Reading") -> None:
         ms, ticks, server = reading
         try:
-            ms = _recent(ms, self._min_year) + _since(ticks) - _since(self._began)
+            ms = _if_recent(ms, self._min_year) + _since(ticks) - _since(self._began)
         except ClockError as error:
             self.failure = error
             self._servers._doubt(server)

@@ -11,7 +11,7 @@ from _leap_release import _check_release
 
 _check_release(__name__, "0.17.0")
 
-from leap import _in_range, _wrong_type, add_seconds, from_rtc
+from leap import _in_range, _wrong_type, add_seconds, from_rtc, to_rtc
 
 try:
     from micropython import const
@@ -62,7 +62,6 @@ if False:  # For type checkers; the compiler drops it.
 
 _YEAR = const(0)  # Its place in a time tuple.
 _LAST_TICK = const(0x3FFFFFFF)  # On a 32-bit board, ticks_ms() wraps after this: 12.4 days.
-_NO_CHIP = const(0x7F)  # An I2C address that is reserved.
 
 
 class ClockError(OSError):
@@ -81,24 +80,8 @@ def _full_time(t: "Sequence[int]") -> tuple[int, ...]:
     return add_seconds(t, 0)
 
 
-def _needs_instance(cls: type, method: str) -> bool:
-    """Return whether a class should have been called. Some serve as they are."""
-    if type(getattr(cls, "__dict__", {}).get(method)) in (staticmethod, classmethod):
-        return False
-    # MicroPython does not show a function's arguments, so try it. But never try a write.
-    try:
-        if method == "readfrom_mem":
-            getattr(cls, method)(_NO_CHIP, 0, 1)
-        elif method != "write":
-            getattr(cls, method)()
-    except Exception as error:
-        return isinstance(error, TypeError)
-    return False
-
-
 def _check_device(name: str, device: object, method: str, wanted: str) -> None:
-    has_method = callable(getattr(device, method, None))
-    if not has_method or (isinstance(device, type) and _needs_instance(device, method)):
+    if isinstance(device, type) or not callable(getattr(device, method, None)):
         raise _wrong_type(name, wanted, device)
 
 
@@ -133,21 +116,25 @@ _REFUSED = const("refused")  # The driver raised.
 
 
 def _time_or_none(datetime: "Callable[[], Sequence[int]]") -> "tuple[int, ...] | None":
+    """Unlike from_rtc(), take any year: even a driver with two digits must get its time back."""
     try:
-        return from_rtc(datetime())
+        year, month, day, _, hour, minute, second, *_ = datetime()
+        return _full_time((year, month, day, hour, minute, second))
     except (ValueError, OverflowError):
         return None  # What a clock shows need not be a date.
 
 
-def _check_century(year: int, kind: type[Exception]) -> None:
-    if 0 <= year < 100:
-        raise kind("the driver gives year %s: have it add 2000, or %s" % (year, _USE_OURS))
+def _check_century(rtc_tuple: "Sequence[int]", kind: type[Exception]) -> None:
+    if rtc_tuple and 0 <= rtc_tuple[_YEAR] < 100:
+        raise kind(
+            "the driver gives year %s: have it add 2000, or %s" % (rtc_tuple[_YEAR], _USE_OURS)
+        )
 
 
 class BoardClock:
     """machine.RTC(), or any object with its datetime()."""
 
-    def __init__(self, rtc: "RTC | None" = None, *, min_year: "int | None" = None) -> None:
+    def __init__(self, rtc: "RTC | None" = None, *, min_year: "int | None" = 2026) -> None:
         if min_year is not None:
             _in_range("min_year", min_year, 1000, 9999)
         if rtc is None:
@@ -162,21 +149,28 @@ class BoardClock:
 
     def read(self) -> tuple[int, ...]:
         """Return the clock's time, or raise ClockError if it is before min_year."""
-        t = _time(self._rtc.datetime())
-        _check_century(t[_YEAR], ClockError)
+        rtc_tuple = self._rtc.datetime()
+        try:
+            t = _time(rtc_tuple)
+        except ClockError:
+            _check_century(rtc_tuple, ClockError)
+            raise
         if self._min_year and t[_YEAR] < self._min_year:
-            raise ClockError("never set: year %s is before %s" % (t[_YEAR], self._min_year))
+            raise ClockError(
+                "never set: year %s is before %s. Set the clock, or use BoardClock(min_year=None) "
+                "to take any year" % (t[_YEAR], self._min_year)
+            )
         return t
 
     def write(self, t: "Sequence[int]") -> None:
         """Set the clock. If it cannot hold that time, keep its own and raise ValueError."""
-        t = _full_time(t)
+        t = from_rtc(to_rtc(t))  # Check it, as an RTC's time.
         before = tuple(self._rtc.datetime())
         items = len(before)
         outcome = self._write_time(t, items, _JUMP_MS)
         if outcome in (_NOT_SHOWN, _REFUSED):
             harm = "" if self._put_back(before) else ". Its time is now wrong"
-            _check_century(before[_YEAR], ValueError)
+            _check_century(before, ValueError)
             raise ValueError("clock cannot hold %s-%02d-%02d" % t[:3] + harm)
         # An RP2040 ticks as it is set, so it needs the second before. If that does not bring it
         # to t, the tick was chance, in a clock that keeps its old fraction of a second.

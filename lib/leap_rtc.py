@@ -12,10 +12,9 @@ from _leap_release import _check_release
 
 _check_release(__name__, "0.17.0")
 
-from leap import _in_range, add_months, add_seconds, to_rtc
+from leap import _in_range, add_months, add_seconds
 from leap_clock import BoardClock as BoardClock
-from leap_clock import ClockError as ClockError
-from leap_clock import _check_device, _full_time, _sleep_ms, _time
+from leap_clock import ClockError, _check_device, _full_time, _sleep_ms, _time
 
 try:
     from micropython import const
@@ -166,7 +165,7 @@ class _Chip:
         self._write(t, self._write_delay_ms)
 
     def _write(self, t: "Sequence[int]", wait_ms: int) -> None:
-        year, month, day, weekday, hour, minute, second, _ = to_rtc(t)
+        year, month, day, hour, minute, second, weekday, _ = _full_time(t)
         year = _in_range("year", year, 2000, 2099) - 2000
         weekday = (weekday + 1) % 7  # Sunday is 0.
         _sleep_ms(wait_ms)  # The chip still runs, so nothing is lost if this is interrupted.
@@ -442,18 +441,16 @@ _PCF85063A_SECOND_ALARM = const(0x0B)  # Then minute, hour, day and weekday.
 _PCF85063A_HOUR_ALARM = const(0x0D)
 
 
-class PCF85063A(PCF8563):
-    """Its registers can be corrupt after power-on, if VDD did not start from zero.
-
-    Of the PCF8563 it has only the address.
-    """
+class PCF85063A(_Nxp):
+    """Its registers can be corrupt after power-on, if VDD did not start from zero."""
 
     _seconds = _PCF85063A_SECONDS
     _halted = _PCF85063A_EXT_TEST | _PCF_STOP
     _twelve_hours = _PCF85063A_12_24
-    _must_be_0 = 0
     _hour_alarm = _PCF85063A_HOUR_ALARM
-    _alarm_step = 1
+
+    def __init__(self, i2c: "I2C", address: int = 0x51) -> None:
+        super().__init__(i2c, address)
 
     def _set_time(self, *fields: int) -> None:
         # A reset also wipes the user's settings, so it takes a sign that they are corrupt.

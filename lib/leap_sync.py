@@ -10,7 +10,7 @@ from _leap_release import _check_release
 
 _check_release(__name__, "0.17.0")
 
-from _leap_vote import _dispute, _Judge, _read, _recent, _servers_of, _time
+from _leap_vote import _dispute, _if_recent, _Judge, _read, _servers_of, _time
 from leap import NTP, _in_range, from_seconds
 from leap_clock import (
     BoardClock,
@@ -192,7 +192,7 @@ class SyncedClock:
         backup: "_Backup | None" = None,
         *,
         every: int = 3600,
-        min_year: "int | None" = None,
+        min_year: "int | None" = 2026,
     ) -> None:
         _check_device("source", source, "read", "a clock with read()")
         if backup is not None:
@@ -224,7 +224,7 @@ class SyncedClock:
             if self._backup is None:
                 raise ClockError("not synced yet")
             try:
-                ms = _recent(_read(self._backup), self._min_year)
+                ms = _if_recent(_read(self._backup), self._min_year)
             except Exception as error:
                 raise ClockError("not synced yet, and the backup failed: %s" % error)
             if not self._last:  # Or a sync in another thread may have been setting the backup.
@@ -263,7 +263,7 @@ class SyncedClock:
             if self._last:
                 known_ms = self._shown_ms()
             elif self._backup is not None:
-                known_ms = _recent(_read(self._backup), self._min_year)
+                known_ms = _if_recent(_read(self._backup), self._min_year)
         except ClockError:
             pass  # It is new, or has lost power.
         except Exception as error:

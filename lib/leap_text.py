@@ -59,6 +59,7 @@ _DIGIT_BYTES = const(b"0123456789")
 _WHITE_SPACE = const(b" \t\n\r\v\f")
 _END_MARK = const(b"\xff")  # Follows what is read, as in _leap_iso.
 _END_BYTE = const(0xFF)
+_M_AND_M = const("%m is the month, and %M the minute")
 _LEAP_SECOND = const(60)  # No clock holds it, so it is read as 59.
 
 # The fields that directives stand for. The first six are positions in a time tuple.
@@ -246,6 +247,12 @@ def strftime(
 # Reading by a format. Each _take function puts a field in `found`, and returns the cursor.
 
 
+def _conflict(name: str, first: object, second: int) -> ValueError:
+    return ValueError(
+        "the format reads the %s as both %s and %s: %s" % (name, first, second, _M_AND_M)
+    )
+
+
 def _take_number(
     found: "_Found", data: bytes, at: int, letter: int, padded: bool, directive_follows: bool
 ) -> int:
@@ -272,8 +279,8 @@ def _take_number(
         size -= 1
     if field == _SHORT_YEAR:
         field, value = _YEAR, value + (1900 if value >= 69 else 2000)
-    elif field == _HOUR:
-        found[_HOUR_OF_12] = None  # The later of the two counts.
+    if found[field] is not None and found[field] != value:
+        raise _conflict(name, found[field], value)
     found[field] = value
     return at + size
 
@@ -286,7 +293,10 @@ def _take_text(found: "_Found", data: bytes, at: int, letter: int, padded: bool)
         lower = data.lower()
         for word in words:
             if lower.startswith(word.lower(), at):
-                found[field], end = lowest + words.index(word), at + len(word)
+                value = lowest + words.index(word)
+                if field == _MONTH and found[field] not in (None, value):
+                    raise _conflict("month", found[field], value)
+                found[field], end = value, at + len(word)
                 break
     elif letter == _LOWER_Z and padded:
         found[_UTC_OFFSET], end = _read_offset(data, at)
@@ -310,6 +320,7 @@ def _take_text(found: "_Found", data: bytes, at: int, letter: int, padded: bool)
 def _fields(data: bytes, pattern: bytes) -> "_Found":
     """Read all of the text. Return each field's value, or None if the format lacks it."""
     found: _Found = [None] * _FIELDS_READ
+    letters = []  # Of the directives so far.
     at = step = 0  # The cursors in the text and in the format.
     while (byte := pattern[step]) != _END_BYTE:
         step += 1
@@ -319,9 +330,15 @@ def _fields(data: bytes, pattern: bytes) -> "_Found":
                 step += 1
                 letter, padded = pattern[step], False
             step += 1
+            if letter in letters and letter != _PERCENT:
+                raise ValueError(
+                    "%%%c comes twice in the format, counting %%F and the like: %s"
+                    % (letter, _M_AND_M)
+                )
+            letters.append(letter)
             if letter in _NUMBERS:
                 at = _take_number(found, data, at, letter, padded, pattern[step] == _PERCENT)
-            elif letter in _SHORTHANDS:  # The text's length limits how often this copies.
+            elif letter in _SHORTHANDS:
                 pattern, step = _SHORTHANDS[letter] + pattern[step:], 0
             else:
                 at = _take_text(found, data, at, letter, padded)
@@ -337,8 +354,22 @@ def _fields(data: bytes, pattern: bytes) -> "_Found":
     return found
 
 
+def _hour(found: "_Found") -> int:
+    """Put together what %H, %I and %p have read."""
+    hour, hour_of_12, afternoon = found[_HOUR], found[_HOUR_OF_12], found[_AFTERNOON]
+    if hour is None:
+        return 0 if hour_of_12 is None else hour_of_12 % 12 + (12 if afternoon else 0)
+    if hour_of_12 is not None and hour_of_12 % 12 != hour % 12:
+        raise _conflict("hour", hour, hour_of_12)
+    if afternoon is None:
+        return hour
+    if hour > 12 and not afternoon:
+        raise ValueError("hour %s is not AM: write PM, or an hour up to 12" % hour)
+    return hour % 12 + (12 if afternoon else 0)
+
+
 def strptime(text: "_Text", format: str) -> "_Parsed":
-    """Return (time tuple, offset) of text in the given format, read as CPython reads it."""
+    """Return (time tuple, offset) of text in the given format."""
     pattern = _plain_bytes("format", _encoded(format, "text, format"), "a str") + _END_MARK
     data = _data(text, keep_quotes=pattern[0] in b"\"'")
     if _PERCENT not in pattern and _PERCENT in data:
@@ -353,9 +384,7 @@ def strptime(text: "_Text", format: str) -> "_Parsed":
         in_year, month, day = leap_date(year, yearday - 1)
         if in_year != year:
             raise _not_in_range("yearday", yearday, 1, 365)
-    hour, minute, second = found[_HOUR] or 0, found[_MINUTE] or 0, found[_SECOND] or 0
-    if hour_of_12 := found[_HOUR_OF_12]:
-        hour = hour_of_12 % 12 + (12 if found[_AFTERNOON] else 0)
+    hour, minute, second = _hour(found), found[_MINUTE] or 0, found[_SECOND] or 0
     seconds = hour * 3600 + minute * 60 + (59 if second == _LEAP_SECOND else second)
     return _time_tuple((year, month, day), to_days(year, month, day), seconds), found[_UTC_OFFSET]
 

@@ -12,7 +12,7 @@ from _leap_release import _check_release
 
 _check_release(__name__, "0.17.0")
 
-from _leap_plan import _done_until, _lead, _next_pause, _pause_left, _Schedule
+from _leap_plan import _done_until, _lead, _next_pause, _pause_left, _Schedule, _ScheduleError
 from leap import UNIX, _in_range, _wrong_type, from_seconds, to_seconds
 from leap_clock import BoardClock, ClockError, _check_device, _since, _sleep_ms, _ticks_ms
 
@@ -56,16 +56,29 @@ class _State:
 
     def __init__(self, file_name: str) -> None:
         self._file_name = file_name
-        self._load()
+        self.is_loaded = False
 
-    def _load(self) -> None:
+    def load(self) -> None:
+        """Start afresh if the file is missing or spoilt. Raise if it could not be read."""
+        self.is_loaded = False
         try:
             with open(self._file_name) as file:
                 text = file.read()
             # MicroPython 1.25's json takes a text that is cut short, even within a number.
             self._take(json.loads(text) if "}" in text else {})
-        except Exception:
-            self._take({})  # It is missing or spoilt, so start afresh.
+        except (ValueError, TypeError, AttributeError, OverflowError):  # Not an object of ints.
+            self._take({})
+        except OSError as error:
+            if error.errno != _ENOENT:
+                raise self._disk_error("read", error, "Check the disk")
+            self._take({})
+        self.is_loaded = True
+
+    def _disk_error(self, action: str, error: OSError, advice: str) -> OSError:
+        name = self._file_name
+        if error.errno in (_ENOENT, _ENODEV):
+            return OSError("cannot %s %s: its folder is missing. Make that first" % (action, name))
+        return OSError("cannot %s %s (errno %s). %s" % (action, name, error.errno, advice))
 
     def _take(self, saved: dict[str, int]) -> None:
         # The last run. If there has been none, it is the time at which we began.
@@ -112,10 +125,8 @@ class _State:
             # On littlefs a power cut leaves the old file or the new. On FAT it can leave neither.
             os.rename(name + ".new", name)
         except OSError as error:
-            self._load()  # Forget what could not be saved, as a reset would.
-            if error.errno in (_ENOENT, _ENODEV):
-                raise OSError("cannot save %s: its folder is missing. Make that first" % name)
-            raise OSError("cannot save %s (errno %s). Is the disk full?" % (name, error.errno))
+            self.load()  # Forget what could not be saved, as a reset would.
+            raise self._disk_error("save", error, "Is the disk full?")
 
 
 class _Clock:
@@ -165,7 +176,7 @@ def _count() -> "int | None":
     if sys.platform == "rp2":  # Its own clock stops.
         return _ticks_ms() // 1000
     try:
-        return to_seconds(BoardClock().read(), UNIX)
+        return to_seconds(BoardClock(min_year=None).read(), UNIX)
     except Exception:
         return None  # The port has no such clock.
 
@@ -251,15 +262,16 @@ class Planner:
     def _run(self, job: "_Job", now: int) -> None:
         """Do the latest run. It is saved first, so that a job that resets the board can't loop."""
         state = self._state
-        run = self._schedule.latest_run(now)
-        run_at = to_seconds(run, UNIX)
         due_at = self._schedule.run_after(_done_until(state, now))
-        if run_at < due_at:  # That one would stay due, and the job would run at every wake.
-            raise ValueError(
-                "the schedule's previous(%s) gave %r, though its next gave the later run %s"
-                % (from_seconds(now, UNIX), run, from_seconds(due_at, UNIX))
-            )
-        state.done_until = run_at
+        try:
+            run = self._schedule.latest_run(due_at, now)
+        except _ScheduleError as error:
+            run_at = self._schedule.latest_by_next(due_at, now)
+            if run_at is None:
+                raise
+            _report(error)
+            run = from_seconds(run_at, UNIX)
+        state.done_until = to_seconds(run, UNIX)
         state.run_lead = _lead(state, now, self._schedule.drift_ppm)
         state.save()
         try:
@@ -267,13 +279,18 @@ class Planner:
         except Exception as error:
             _report(error)
 
-    def _wait_out_pause(self) -> int:
-        """Return what is left of the pause after a failed sync, while the time is unknown."""
-        state, count = self._state, _count()
+    def _find_the_time(self, has_tried: bool) -> int:
+        """The time is unknown. Return what is left of the pause, or else sync and return 0."""
+        state = self._state
+        if has_tried:
+            return state.pause_left
+        count = _count()
         left = _pause_left(state, count)
         if left > 0:
             state.count, state.pause_left = count, left
             state.save()
+        elif error := self._try_to_sync():
+            _report(error)
         return left
 
     def _report_faults(self, now: int) -> None:
@@ -292,14 +309,11 @@ class Planner:
         now = self._clock.now()
         if now is not None:
             self._report_faults(now)
+        elif left := self._find_the_time(has_tried):
+            _say_time_is_unknown(left)
+            return left
         else:
-            left = state.pause_left if has_tried else self._wait_out_pause()
-            if left > 0:
-                _say_time_is_unknown(left)
-                return left
             has_tried = True
-            if error := self._try_to_sync():
-                _report(error)
         while (now := self._clock.now()) is not None:
             run_at, sync_at = self._schedule.plan(state, now, has_run)
             if sync_at == now and not has_tried:
@@ -319,8 +333,17 @@ class Planner:
         _say_time_is_unknown(state.pause)
         return state.pause
 
+    def _until_next_run(self) -> int:
+        try:
+            now = self._clock.read()
+            return self._schedule.run_after(now) - now
+        except Exception:  # The time is unknown, or it was the clock or the schedule that failed.
+            return _SLEEP_AFTER_FAULT
+
     def sync(self) -> None:
         """Sync now, and remember it. If your function fails, raise its error."""
+        if not self._state.is_loaded:
+            self._state.load()
         if error := self._try_to_sync():
             raise error
 
@@ -329,15 +352,15 @@ class Planner:
         if not callable(job):
             raise _wrong_type("job", "a function", job)
         try:
+            if not self._state.is_loaded:
+                self._state.load()
             seconds = self._do_what_is_due(job)
+        except _ScheduleError as error:
+            _report(error)
+            seconds = max(self._until_next_run(), _SLEEP_AFTER_FAULT)  # It may give any time.
         except Exception as error:
             _report(error)
-            seconds = _SLEEP_AFTER_FAULT
-            try:
-                now = self._clock.read()
-                seconds = self._schedule.run_after(now) - now
-            except Exception:
-                pass  # The time is unknown, or it was the clock or the schedule that failed.
-            if isinstance(error, ValueError):  # A schedule that has slipped may give any time.
-                seconds = max(seconds, _SLEEP_AFTER_FAULT)
+            seconds = self._until_next_run()
+            if not self._state.is_loaded:  # A run may be owed.
+                seconds = min(seconds, _SLEEP_AFTER_FAULT)
         return max(1, min(seconds, _LONGEST_SLEEP)) * 1000

@@ -47,7 +47,7 @@ class File:
             board.step()
             board.files[name] = ""
         elif name not in board.files:
-            raise OSError(2)
+            raise OSError(2, "ENOENT")
         self.name = name
 
     def __enter__(self):
