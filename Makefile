@@ -7,9 +7,9 @@ LINT := $(BIN)/ruff check --quiet && $(BIN)/ruff format --check --quiet && $(BIN
 PYTEST := $(BIN)/pytest --quiet --numprocesses=auto --dist=worksteal
 
 export BOARD BOARD_VARIANT PORT ERASE SOURCES MICROPY_DIR MICROPY_RELEASE MICROPY_URL
-export ZONE DATETIME UPDATE
+export ZONE VERSION DATETIME UPDATE
 
-.PHONY: help run repl install dist firmware flash rule zones bench sizes check test test-board clean
+.PHONY: help run repl install dist firmware flash rule zones version bench sizes check test test-board clean
 
 help:
 	@echo 'make run         run an example on an emulated Pico, or on the board at PORT='
@@ -20,6 +20,7 @@ help:
 	@echo 'make flash       build it and flash the board at PORT='
 	@echo 'make rule        print the POSIX rule of ZONE=, such as Europe/Berlin'
 	@echo 'make zones       regenerate the tables in leap_zones from the pinned tzdata'
+	@echo 'make version     raise the version to VERSION= in every file'
 	@echo 'make bench       measure time and size on an emulated Pico, or the board at PORT='
 	@echo 'make sizes       write the .mpy sizes into the docs'
 	@echo 'make check       lint, and run the tests that need no emulator or firmware'
@@ -29,7 +30,7 @@ help:
 	@echo
 	@echo 'BOARD is one of: $(sort $(notdir $(wildcard boards/*)))'
 
-run repl install dist firmware flash rule zones: $(TOOLS)
+run repl install dist firmware flash rule zones version: $(TOOLS)
 	@$(RUN) firmware $@
 
 bench: $(TEST_TOOLS)

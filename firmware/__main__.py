@@ -5,7 +5,7 @@ import io
 import os
 import sys
 
-from . import advice, commands
+from . import advice, commands, version
 from .steps import ROOT, program
 
 _ONLY_BOARD = "the board's port, such as COM3 or /dev/ttyACM0; by default, the only board on USB"
@@ -27,6 +27,7 @@ _COMMANDS = {
     "firmware": (commands.firmware, "build MicroPython with leap frozen in", None),
     "flash": (commands.flash, "build it and flash a board", _ONLY_BOARD),
     "zones": (commands.zones, "regenerate the tables in leap_zones", None),
+    "version": (version.raise_to, "raise leap's version in every file", None),
 }
 
 
@@ -50,6 +51,10 @@ def _parser() -> argparse.ArgumentParser:
             zone = os.environ.get("ZONE", "")
             subparser.add_argument("zone", nargs="?", default=zone, help="such as Europe/Berlin")
             usage += " ZONE"
+        if name == "version":
+            number = os.environ.get("VERSION", "")
+            subparser.add_argument("version", nargs="?", default=number, help="such as 1.2.3")
+            usage += " VERSION"
         listing.append(f"  {usage:26}{summary}")
     parser.description = "\n".join(listing)
     subparsers.help = "one of the above"
