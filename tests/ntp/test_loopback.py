@@ -23,8 +23,9 @@ def read(port, options="timeout_ms=20_000, tries=1"):
 def test_chronyd_gives_this_machines_time(host):
     with chrony.serving() as port:
         ((early, late),) = bench.readings(host, port, 1)
-    # It is the second that began as the call ended. The benchmark shows how nearly.
-    assert early > -200 and -200 < late < 800
+    # That second began during the call, but for half the round trip, which is part of the call.
+    # The benchmark shows how near to its end.
+    assert min(early, late) > -(early + late) / 2 - 5
 
 
 @needs_apt
@@ -54,7 +55,7 @@ def test_bad_replies_are_refused(host):
 def test_a_good_reply_is_found_after_silence_and_among_strays(host):
     strays = [reply(NOON + ms(9_000_000), origin=b"someone!"), b"junk"]
     with serving([[], [*strays, GOOD + bytes(20)]]) as (port, requests):
-        call = read(port, "timeout_ms=2000") + "[:5]"
+        call = read(port, "timeout_ms=2000, tries=2") + "[:5]"
         host.check([(call, time_tuple(NOON)[:5])], SETUP)
     assert len(requests) == 2
 

@@ -6,26 +6,28 @@ import time
 import serial
 
 LIMIT = 120  # Seconds
-PROMPT = r"(?:^|\n)>>> $"
+POKE_EVERY = 0.25
 
 
 class Terminal:
     def __init__(self, port):
         self._serial = serial.Serial(port, timeout=0.05)
+        self._unread = ""  # What came after the last pattern.
 
     def close(self):
         self._serial.close()
 
     def until(self, pattern, poke=b""):
-        """Return what it prints, up to the pattern. Meanwhile press that key when it is silent."""
-        seen, deadline = "", time.monotonic() + LIMIT
-        while not re.search(pattern, seen):
+        """Return what it prints, up to the pattern. Meanwhile keep pressing that key."""
+        seen, deadline, next_poke = self._unread, time.monotonic() + LIMIT, 0
+        while not (found := re.search(pattern, seen)):
             assert time.monotonic() < deadline, f"waited for {pattern!r}, and saw {seen!r}"
-            data = self._serial.read(self._serial.in_waiting or 1)
-            seen += data.decode().replace("\r", "")
-            if not data:
+            if time.monotonic() >= next_poke:  # A busy program on a fast host is never silent.
                 self._serial.write(poke)
-        return seen
+                next_poke = time.monotonic() + POKE_EVERY
+            seen += self._serial.read(self._serial.in_waiting or 1).decode().replace("\r", "")
+        self._unread = seen[found.end() :]
+        return seen[: found.end()]
 
     def type(self, line):
         """Return what the board prints in answer."""

@@ -30,6 +30,10 @@ async def cancel(task):
 """
 
 AGAINST_CHRONYD = """
+import leap_ntp
+trips, on_arrival = [], leap_ntp._on_arrival
+leap_ntp._on_arrival = lambda reply, trip: trips.append(trip) or on_arrival(reply, trip)
+
 async def main():
     ntp = NtpClock("127.0.0.1", port=%d, timeout_ms=20_000)
     ntp._least_every_ms = 0  # This server is our own.
@@ -40,7 +44,8 @@ async def main():
         if clock.synced:
             syncs.add(clock.synced)
     await cancel(task)
-    print((time.time_ns() // 10**6, unix_ms(clock), time.time_ns() // 10**6, clock.error))
+    now_ms = lambda: time.time_ns() // 10**6
+    print((now_ms(), unix_ms(clock), now_ms(), max(trips), clock.error))
 
 asyncio.run(main())
 """
@@ -49,8 +54,9 @@ asyncio.run(main())
 @pytest.mark.skipif(not chrony.available(), reason=chrony.NO_APT)
 def test_run_keeps_chronyds_time(host):
     with chrony.serving() as port:
-        before, ours, after, error = ast.literal_eval(host.run(SETUP, AGAINST_CHRONYD % port))
-    assert error is None and before - 100 < ours < after + 100  # That allows for a busy host.
+        printed = host.run(SETUP, AGAINST_CHRONYD % port)
+    before, ours, after, trip, error = ast.literal_eval(printed)
+    assert error is None and before - trip - 100 < ours < after + trip + 100
 
 
 WHILE_WAITING = """
