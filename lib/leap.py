@@ -51,6 +51,9 @@ _WEEKDAY = const(6)
 _YEARDAY = const(7)
 
 _ECHO = const(40)  # The most characters of a wrong value that an error repeats.
+_NOT_RTC_YEAR = const(
+    "year %s is not in 1000..9999: write four digits, or divide milliseconds by 1000"
+)
 
 _SECONDS_IN_DAY = const(86400)
 _DAYS_IN_4_YEARS = const(4 * 365 + 1)
@@ -232,7 +235,7 @@ def from_rtc(rtc_tuple: "_Ints") -> "_Tuple":
         raise ValueError("weekday %s: rtc_tuple looks like a time tuple: use t[:6]" % weekday)
     weekday = (to_days(year, month, day) + _SATURDAY) % 7
     if year < 1000 or year > 9999:
-        raise _not_rtc_year(year)
+        raise ValueError(_NOT_RTC_YEAR % year)
     yearday = _DAYS_BEFORE[month] + day
     if not year & 3 and month > 2 and is_leap(year):
         yearday += 1
@@ -250,7 +253,7 @@ def to_rtc(t: "_Ints") -> "_Tuple":
     year, month, day = t[_YEAR], t[_MONTH], t[_DAY]
     weekday = (to_days(year, month, day) + _SATURDAY) % 7
     if year < 1000 or year > 9999:
-        raise _not_rtc_year(year)
+        raise ValueError(_NOT_RTC_YEAR % year)
     return year, month, day, weekday, t[_HOUR], t[_MINUTE], t[_SECOND], 0
 
 
@@ -345,11 +348,6 @@ def _check_epoch(epoch: int) -> None:
         raise ValueError("epoch %s is a year: use leap.UNIX, or to_days(year, 1, 1)" % epoch)
     if abs(epoch) >= _FEWEST_SECONDS:
         raise ValueError("epoch %s is seconds: put leap.UNIX or leap.Y2K last" % epoch)
-
-
-def _not_rtc_year(year: int) -> ValueError:
-    advice = "write all four digits" if year < 1000 else "divide milliseconds by 1000"
-    return ValueError("year %s is not in 1000..9999: %s" % (year, advice))
 
 
 def _bad_clock(hour: int, minute: int, second: int) -> ValueError:

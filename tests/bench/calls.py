@@ -35,10 +35,10 @@ RULES = ["CET-1CEST,M3.5.0,M10.5.0/3", "EST5EDT,M3.2.0,M11.1.0", "AEST-10AEDT,M1
 NAMES = ["Europe/Berlin", "America/New_York", "Australia/Sydney"]
 FORMAT = "%Y-%m-%d %H:%M:%S"
 berlin = leap_tz.Zone(RULES[0])
-clock, chip = leap_rtc.BoardClock(), leap_rtc.DS3231(Bus())
+clock, chip = leap_rtc.BoardClock(min_year=None), leap_rtc.DS3231(Bus())
 alarm = leap_rtc.DS3231(Bus())
 alarm.write((2026, 1, 1, 0, 0, 0))
-synced = leap_sync.SyncedClock(clock)
+synced = leap_sync.SyncedClock(clock, min_year=None)
 # As after a sync that found a drift, and with the next not yet due.
 synced._last, synced._due = (to_seconds(clock.read(), NTP) * 1000, 0, 75_000), 3_600_000
 daily, leap_daily = leap_cron.Cron("0 7 * * *"), leap_cron.Cron("0 0 29 2 *")

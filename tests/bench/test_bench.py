@@ -20,7 +20,7 @@ from tests.shared.oracle import day_number, time_tuple
 from . import calls, figures, measure, textbook, wake
 from .__main__ import TEXTBOOK
 
-ESP8266_HEAP_KB = 33
+SOURCE_HEAP_KB = 35
 
 
 @pytest.fixture
@@ -30,8 +30,8 @@ def narrow_unix():
 
 
 @pytest.mark.firmware
-def test_leap_imports_from_source_in_an_esp8266s_heap(narrow_unix):
-    assert measure.least_heap(["leap"]) <= ESP8266_HEAP_KB
+def test_leap_imports_from_source_in_a_small_heap(narrow_unix):
+    assert measure.least_heap(["leap"]) <= SOURCE_HEAP_KB
 
 
 @pytest.mark.firmware

@@ -53,6 +53,7 @@ def test_rtc_and_min_year(host):
         ),
         "SomeDriver": Raises(TypeError, "rtc must be", "not type"),
         "Port": Raises(TypeError, "rtc must be", "not type"),
+        "NeedsNoInstance": Raises(TypeError, "rtc must be", "not type"),
         "RTC": Raises(TypeError, "rtc must be", "not type"),
         "chip": Raises(TypeError, "rtc must be", "not DS3231"),
         "WithAProperty()": Raises(TypeError, "rtc must be", "not WithAProperty"),
@@ -63,45 +64,19 @@ def test_rtc_and_min_year(host):
         "min_year=1797847872": Raises(ValueError, "min_year 1797847872 is not in"),
     }
     cases = [(f"BoardClock({given})", raised) for given, raised in wrong.items()]
-    assert host.check([*cases, ("BoardClock(NeedsNoInstance).read()", NOW)], SETUP) == 12
+    assert host.check([*cases, ("BoardClock(NeedsNoInstance()).read()", NOW)], SETUP) == 13
 
 
-CLASSES = f"""
-class Plain:
-    def datetime(given=None):
-        return (2026, 12, 21, 0, 10, 11, 12, 0)
-    def readfrom_mem(address, register, size):
-        return bus.readfrom_mem(address, register, size)
-    def read():
-        return {NOW}
-    def write(t=None):
-        bus.log.append("written")
+def test_a_class_is_no_device_and_is_never_called(host):
+    setup = """
 class Static:
-    datetime, readfrom_mem = staticmethod(Plain.datetime), staticmethod(Plain.readfrom_mem)
-    read, write = staticmethod(Plain.read), staticmethod(Plain.write)
-class ByClass:
-    datetime = classmethod(lambda cls: Plain.datetime())
-    readfrom_mem = classmethod(lambda cls, *arguments: Plain.readfrom_mem(*arguments))
-    read, write = classmethod(lambda cls: Plain.read()), classmethod(lambda cls, t: None)
-class FromPlain(Plain): pass
-class FromStatic(Static): pass
-class FromByClass(ByClass):
-    def __init__(self, i2c): pass
-class NotWiredYet:
-    def datetime():
-        raise OSError(19)
+    datetime = readfrom_mem = read = write = staticmethod(lambda *_: bus.log.append("called"))
 from leap_sync import SyncedClock
 """
-
-
-def test_a_class_whose_methods_need_no_instance_serves_as_it_is(host):
-    cases = [("BoardClock(NotWiredYet)._rtc is NotWiredYet", True)]
-    for name in ("Plain", "Static", "ByClass", "FromPlain", "FromStatic", "FromByClass"):
-        cases += [(f"{kind}({name}).read()", NOW) for kind in ("BoardClock", "DS3231")]
-        cases.append((f"SyncedClock({name}, {name}).read()", NOW))
-    cases.append(("'written' in bus.log", False))
-    cases.append(("BoardClock(SevenItems)", Raises(TypeError, "rtc must be", "not type")))
-    assert host.check(cases, SETUP + CLASSES) == 21
+    calls = ["BoardClock(Static)", "DS3231(Static)", "SyncedClock(Static)"]
+    calls.append("SyncedClock(chip, Static)")
+    cases = [(call, Raises(TypeError, "must be", "not type")) for call in calls]
+    assert host.check([*cases, ("bus.log", [])], SETUP + setup) == 5
 
 
 def test_a_wrong_t_touches_no_clock(host):
@@ -127,9 +102,10 @@ def test_a_wrong_t_touches_no_clock(host):
     ]
     cases += [
         ("chip.write((26, 12, 22, 7, 0, 0))", Raises(ValueError, "year 26 is not in 2000..2099")),
+        ("board.write((26, 12, 22, 7, 0, 0))", Raises(ValueError, "year 26 is not in 1000..9999")),
         ("bus.log", []),
     ]
-    assert host.check(cases, SETUP) == 3 * 13 + 2
+    assert host.check(cases, SETUP) == 3 * 13 + 3
 
 
 def test_t_may_be_a_list_or_have_nine_items(host):

@@ -100,7 +100,7 @@ def test_a_new_time_may_take_some_milliseconds_to_show(host):
 def test_a_driver_with_seven_items(host):
     own = full(2024, 9, 8, 23, 56, 42)
     cases = [
-        ("leap_rtc.BoardClock(SevenItems()).read()", own),
+        ("leap_rtc.BoardClock(SevenItems(), min_year=None).read()", own),
         (f"write_and_read(SevenItems(), {SUNDAY})", (None, full(*SUNDAY))),
         ("write_and_read(SevenItems(), (2100, 1, 1, 0, 0, 0))", ("ValueError", own)),
     ]
@@ -166,13 +166,12 @@ def test_a_year_of_two_digits_is_refused_with_what_to_do(host):
     cases = [
         (f"leap_rtc.BoardClock({short % year}{more}).read()", Raises("ClockError", advice % year))
         for year in (0, 26, 99)
-        for more in ("", ", min_year=2026")
+        for more in ("", ", min_year=None")
     ]
     cases += [
-        (f"leap_rtc.BoardClock({short % 100}).read()", full(100, 12, 24, 13, 55, 30)),
+        (f"leap_rtc.BoardClock({short % 100}).read()", Raises("ClockError", "year 100 is not")),
         (f"write_and_look({short % 26}, {LATER})", (advice % 26, (26, 12, 24, 13, 55, 30))),
         (f"write_and_read(Port('', lambda r: r, (0,) * 8), {LATER})", (None, full(*LATER))),
-        ("__import__('leap').from_rtc((26, 12, 24, 4, 13, 55, 30))", full(26, 12, 24, 13, 55, 30)),
     ]
     host.check(cases, SETUP)
 
@@ -185,7 +184,10 @@ def test_a_port_with_no_rtc_says_so(host):
 def test_min_year_refuses_a_clock_that_was_never_set(host):
     port = f"Port('', lambda r: r, {SHOWN})"
     unset = Raises("ClockError", "never set: year 2021 is before 2022")
+    advice = "BoardClock(min_year=None)"
     cases = [
+        (f"leap_rtc.BoardClock({port}).read()", Raises("ClockError", "before 2026", advice)),
+        (f"leap_rtc.BoardClock({port}, min_year=None).read()", full(2021, 1, 1, 0, 0, 0)),
         (f"leap_rtc.BoardClock({port}, min_year=2022).read()", unset),
         (f"leap_rtc.BoardClock({port}, min_year=2021).read()", full(2021, 1, 1, 0, 0, 0)),
         (f"write_and_read({port}, {SUNDAY}, 2024)", (None, full(*SUNDAY))),
@@ -195,11 +197,11 @@ def test_min_year_refuses_a_clock_that_was_never_set(host):
 
 
 def test_the_boards_own_rtc(board):
-    setup = "from leap_rtc import BoardClock; clock = BoardClock()"
+    setup = "from leap_rtc import BoardClock; clock = BoardClock(min_year=None)"
     cases = [
         (f"clock.write({SUNDAY})", None),
-        ("clock.write((70000, 1, 1, 0, 0, 0))", Raises(ValueError, "cannot hold 70000-01-01")),
-        (f"clock.write(({10**30}, 1, 1, 0, 0, 0))", Raises(ValueError, "cannot hold")),
+        ("clock.write((70000, 1, 1, 0, 0, 0))", Raises(ValueError, "year 70000 is not in")),
+        (f"clock.write(({10**30}, 1, 1, 0, 0, 0))", Raises(ValueError, "is not in 1000..9999")),
         ("clock.read()[:5], clock.read()[6:]", (SUNDAY[:5], full(*SUNDAY)[6:])),
     ]
     board.check(cases, setup)
@@ -207,7 +209,7 @@ def test_the_boards_own_rtc(board):
 
 def test_the_pico_starts_unset_and_refuses_2100(pico):
     cases = [
-        ("BoardClock(min_year=2022).read()", Raises("ClockError", "never set: year 2021")),
+        ("BoardClock().read()", Raises("ClockError", "never set: year 2021")),
         ("BoardClock(RTC)", Raises(TypeError, "rtc must be machine.RTC()", "not type")),
         ("DS3231(I2C)", Raises(TypeError, "i2c must be", "not type")),
         ("DS3231(SoftI2C)", Raises(TypeError, "i2c must be", "not type")),
@@ -215,5 +217,5 @@ def test_the_pico_starts_unset_and_refuses_2100(pico):
         ("clock.write((2100, 2, 28, 0, 0, 0))", Raises(ValueError, "cannot hold 2100-02-28")),
         ("clock.read()[:5]", SUNDAY[:5]),
     ]
-    setup = "from machine import *; from leap_rtc import *; clock = BoardClock()"
+    setup = "from machine import *; from leap_rtc import *; clock = BoardClock(min_year=None)"
     pico.check(cases, setup)

@@ -57,8 +57,7 @@ def test_cases_from_driver_bugs(target):
         (changed("PCF85063A", {4: 0x80, 7: 0x25, 9: 0x25}), Raises("ClockError", "lost power")),
         # Even if something has cleared the flag. Bit 5 of the month is unused.
         (changed("PCF85063A", {7: 0x25, 9: 0x15}), Raises("ClockError", "month 15")),
-        ("issubclass(leap_rtc.ClockError, OSError)", True),
-        ("issubclass(leap_rtc.PCF85063A, leap_rtc.PCF8563)", True),
+        ("issubclass(leap_clock.ClockError, OSError)", True),
     ]
     target.check(cases, SETUP)
 

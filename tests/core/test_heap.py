@@ -4,7 +4,7 @@ import calendar
 
 import pytest
 
-from tests.shared.oracle import day_number, full
+from tests.shared.oracle import day_number, full, rtc_tuple
 from tests.shared.targets import Raises, script
 
 SETUP = script("heap") + "from leap import *"
@@ -45,11 +45,7 @@ def test_date_calculations_make_no_big_int(narrow):
         "leap_date({year}, 364)",
         "iso_week({year}, 12, 25)",
         "add_months({year}, 1, 31, 11)",
-        "from_seconds(86399, {days})",
-        "to_seconds(({year}, 12, 31, 23, 59, 59), {days})",
         "add_seconds(({year}, 12, 30, 23, 59, 59), 1)",
-        "from_rtc(({year}, 12, 31, 0, 23, 59, 59, 0))",
-        "to_rtc(({year}, 12, 31, 23, 59, 59))",
         "zone.to_local(({year}, 12, 30, 1, 0, 0))",
         "zone.to_utc(({year}, 1, 2, 1, 0, 0))",
         "zone.next_change(({year}, 6, 1, 0, 0, 0))",
@@ -65,4 +61,18 @@ def test_date_calculations_make_no_big_int(narrow):
     for call, start in zip(calls, range(0, len(sizes), 4)):
         small, earliest, latest, huge = sizes[start : start + 4]
         assert small == earliest == latest < huge, f"{narrow.name}: {call}"
-    assert len(sizes) == narrow.size(52, 4)
+    assert len(sizes) == narrow.size(36, 4)
+
+
+def test_seconds_and_rtc_tuples_leave_only_their_result(narrow):
+    """Each is held to a function that makes a tuple of eight, or nothing."""
+    cases = []
+    for year in (-9999, 1, 1000, 9999):
+        t, days = (year, 12, 31, 23, 59, 59), day_number(year, 12, 31)
+        calls = [f"from_seconds(86399, {days})"]
+        calls += [f"to_rtc({t})", f"from_rtc({rtc_tuple(full(*t))})"] if year >= 1000 else []
+        cases += [
+            (f"allocated(lambda: {call}) - allocated(lambda: eight(1))", 0) for call in calls
+        ]
+        cases.append((f"allocated(lambda: to_seconds({t}, {days})) - allocated(lambda: 0)", 0))
+    assert narrow.check(cases, SETUP + "; eight = lambda n: (n, n, n, n, n, n, n, n)") == 12

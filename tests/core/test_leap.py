@@ -152,8 +152,9 @@ def test_seconds(target):
             (f"from_seconds({seconds}, {name})", t),
             (f"to_seconds({t}, {name})", seconds),
             (f"add_seconds({time_tuple(epoch, start)}, {seconds - start})", t),
-            (f"from_rtc({rtc_tuple(t)}), to_rtc({t})", (t, rtc_tuple(t))),
         ]
+        t = full(2000 + t[0] % 8000, *t[1:6])  # The same calendar, in a year that an RTC takes.
+        cases.append((f"from_rtc({rtc_tuple(t)}), to_rtc({t})", (t, rtc_tuple(t))))
     assert target.check(cases, SETUP) == 4 * target.size(5018, 12)
 
 

@@ -32,7 +32,8 @@ def test_tuples_and_weeks_on_every_day_of_a_period_around_year_0(interpreter):
     def expected(days):
         t = time_tuple(days, days % 86400)
         year, week, day = date(t[0] + 2000, *t[1:3]).isocalendar()
-        return f"{t} {days % 86400} {rtc_tuple(t)} {t} {(year - 2000, week, day)}"
+        seconds, later = days * 86400 + days % 86400, (t[0] + 2000, *t[1:])
+        return f"{t} {seconds} {rtc_tuple(later)} {later} {(year - 2000, week, day)}"
 
     first = day_number(-200, 1, 1)
     assert compare(interpreter, "sweep_times", first, first + PERIOD - 1, expected) == 146_097

@@ -8,7 +8,6 @@ counts among the boots.
 
 import builtins
 import json
-import sys
 
 import leap
 import leap_wake
@@ -358,17 +357,6 @@ class Board:
         program, end = compile(source, "main.py", "exec"), world.ms() + ms
         while world.ms() < end:
             self.boot(program)
-
-
-def use_leap_wake(folder):
-    """Have programs import that folder's leap_wake, and return the one that it replaces."""
-    global leap_wake
-    replaced = sys.modules.pop("leap_wake")
-    del sys.modules["_leap_plan"]
-    sys.path.insert(0, folder)
-    leap_wake = __import__("leap_wake")
-    sys.path.pop(0)
-    return replaced
 
 
 def new_board(start, rp2=False):

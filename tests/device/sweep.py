@@ -15,8 +15,8 @@ def sweep_dates(first, last):
 
 def sweep_times(first, last):
     for days in range(first, last + 1):
-        t = leap.from_seconds(days % 86400, days)  # So every second of the day comes up too.
-        rtc = leap.to_rtc(t)
+        t = leap.from_seconds(days * 86400 + days % 86400, 0)  # So every second comes up too.
+        rtc = leap.to_rtc((t[0] + 2000,) + t[1:])  # The same calendar, with four digits.
         date = t[:3]
-        results = t, leap.to_seconds(t, days), rtc, leap.from_rtc(rtc), leap.iso_week(*date)
+        results = t, leap.to_seconds(t, 0), rtc, leap.from_rtc(rtc), leap.iso_week(*date)
         print("%s %s %s %s %s" % results)  # In one piece, since each is a system call.

@@ -24,13 +24,13 @@ def test_the_manifest_and_the_docs_bring_what_a_module_imports(name):
 
 
 def test_a_network_clock_loads_no_chip_driver():
-    assert needs("leap_ntp") == ["_leap_typed", "leap", "leap_clock"]
+    assert needs("leap_ntp") == ["_leap_release", "_leap_typed", "leap", "leap_clock"]
 
 
-def test_names_that_moved_are_still_in_their_old_modules(target):
+def test_a_name_is_in_each_module_that_the_docs_give_for_it(target):
     setup = "import leap_clock; from leap_rtc import *; from leap_text import *"
     cases = [
-        ("BoardClock is leap_clock.BoardClock, ClockError is leap_clock.ClockError", (True, True)),
+        ("BoardClock is leap_clock.BoardClock", True),
         ("format_iso(*parse_iso('2026-12-21 10:11Z'))", "2026-12-21T10:11:00Z"),
     ]
     target.check(cases, setup)

@@ -12,7 +12,7 @@ import pytest
 from firmware.package import MODULES
 from firmware.steps import ROOT, tool
 from firmware.tools import TZDATA
-from leap_rtc import ClockError
+from leap_clock import ClockError
 from tests.shared import lwip
 from tests.shared.examples import SUN
 from tests.shared.make import run
@@ -54,6 +54,7 @@ COMMANDS = {
     "mpremote reset": "test_the_page_as_it_is_typed",
     f"{COPY} examples/battery.py :main.py": "test_the_esp32s_example_stops_on_a_pico",
     f"{COPY} examples/battery_pico.py :main.py": "test_the_picos_example_keeps_its_time",
+    "make version VERSION=1.2.3": "test_make_version_raises_it_everywhere",
     "make sizes": "test_make_sizes_mends_both_pages",
     ONE_TEST: "test_one_test_on_one_target",
     "pip install .": "test_pip_gives_the_same_modules",
@@ -199,7 +200,7 @@ def test_the_pictures_values_are_one_time():
 def test_links_lead_somewhere():
     links = [
         (page, link)
-        for page in PAGES.values()
+        for page in [*PAGES.values(), ROOT / "CHANGELOG.md"]
         for link in re.findall(r"\]\((?!https:)(.*?)\)", page.read_text())
     ]
     for page, link in links:

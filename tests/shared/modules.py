@@ -11,9 +11,7 @@ PUBLIC = [name for name in TREES if not name.startswith("_")]
 def needs(name):
     """Return all of ours that come with a module, in order of name."""
     direct = set()
-    top = TREES[name].body
-    tried = [node for block in top if isinstance(block, ast.Try) for node in block.body]
-    for node in top + tried:
+    for node in TREES[name].body:
         if isinstance(node, ast.Import):
             direct |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):

@@ -291,7 +291,9 @@ def test_a_host_that_min_year_refuses_does_not_hide_the_next(host):
         show(failure(clock.sync))
         show(try_sync(clock))
     """
-    refusal = "ClockError: year 2000 is before 2026"
+    refusal = (
+        "ClockError: year 2000 is before 2026: a SyncedClock with min_year=None takes any year"
+    )
     assert printed(host, code) == [(None, "ab", None, 0), refusal, (None, "b", None, 0)]
 
 

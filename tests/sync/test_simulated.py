@@ -59,8 +59,25 @@ def test_a_source_before_min_year_changes_nothing(host):
         show((off_ms(clock), error_ms(chip), error_ms(leap_rtc.BoardClock())))
     """
     state, errors = printed(host, code)
-    assert state == ("ClockError: year 2007 is before 2026", "year 2007 is before 2026", START)
+    refusal = "year 2007 is before 2026: a SyncedClock with min_year=None takes any year"
+    assert state == (f"ClockError: {refusal}", refusal, START)
     assert errors == pytest.approx((0, 0, 0), abs=15)
+
+
+@pytest.mark.parametrize("more, believed", [("", False), (", min_year=None", True)])
+def test_by_default_no_source_or_backup_is_believed_in_2000(host, more, believed):
+    code = f"""
+        chip = chip_of("DS3231")
+        chip.write((2000, 1, 1, 0, 0, 0))
+        by_source, by_backup = SyncedClock(chip{more}), SyncedClock(NtpClock("a"), chip{more})
+        by_source.update()
+        for clock in (by_source, by_backup):
+            try:
+                show(clock.read()[:3])
+            except ClockError as error:
+                show("min_year=None" in str(clock.error or error))
+    """
+    assert printed(host, code) == [(2000, 1, 1) if believed else True] * 2
 
 
 def test_a_failed_backup_does_not_spoil_a_sync(host):

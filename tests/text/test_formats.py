@@ -4,15 +4,16 @@ import ctypes
 import locale
 import random
 import re
-from datetime import datetime, timezone
+from datetime import datetime, timedelta, timezone
+from itertools import product
 
 import pytest
 
 from tests.shared.mutations import mutated
 from tests.shared.oracle import HAS_GLIBC, full
-from tests.shared.targets import script
+from tests.shared.targets import Raises, script
 
-from .moments import SETUP, parts, random_time
+from .moments import SETUP, parts, random_offset, random_time
 
 LETTERS = "aAbBcdDeFGHIjklmMpPrRSTuUVwWxXyYZ%"  # And z, which takes no flag.
 
@@ -76,7 +77,7 @@ def test_every_directive_is_written_as_glibc_writes_it(target, glibc):
     cases = []
     for index in range(target.size(1200, 3)):
         t = parts(random_time(rng, 1001).replace(hour=index % 24))[0]
-        offset, name = 60 * rng.randint(-1439, 1439), rng.choice(["CET", "-03", "ChST", "%d"])
+        offset, name = random_offset(rng), rng.choice(["CET", "-03", "ChST", "%d"])
         call = f"strftime(EVERY, {t[:6]}, {offset}, abbreviation={name!r})"
         cases.append((call, glibc(every, t, offset, name)))
     for year in [-101, -1, 0, 5, 999, 10000]:  # Without padding, any year is as glibc's.
@@ -119,7 +120,7 @@ def test_strptime(target):
     rng = random.Random(11)
     samples = [random_formatted(rng) for _ in range(target.size(4000, 12))]
     samples += [("68", "%y"), ("69", "%y"), ("930", "%H%M"), ("131", "%m%d"), ("1/ 5", "%m/%d")]
-    samples += [("12", "%I"), ("12 pm", "%I %p"), ("1 PM", "%H %p"), ("Z", "%z"), ("", "")]
+    samples += [("12", "%I"), ("12 pm", "%I %p"), ("13 PM", "%H %p"), ("Z", "%z"), ("", "")]
     samples += [("Mon 2024-03-01", "%a %F"), ("%F", "%%F"), ("2024 366", "%Y %j")]
     samples += [("12 11030", "%m%e%H%M")]
     cases = [(f"strptime{sample}", cpython_strptime(*sample)) for sample in samples]
@@ -146,6 +147,60 @@ def test_strptime_reads_what_glibc_writes(target, glibc):
         text = text.replace(" ", rng.choice(" \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"))
         cases.append((f"strptime({text!a}, {format!r})", (t, offset)))
     assert target.check(cases, SETUP) == target.size(2312, 23)
+
+
+def test_a_directive_that_comes_twice_is_refused(target):
+    cases = [
+        (f"strptime({text!r}, {format!r})", Raises(ValueError, f"{twice} comes twice", "%M the"))
+        for text, format, twice in [
+            ("2027-05-09 14:30", "%Y-%M-%d %H:%M", "%M"),
+            ("2027-05-09 14:05", "%Y-%m-%d %H:%m", "%m"),
+            ("2027-05-09 14:05", "%F %H:%m", "%m"),
+            ("05 05/09/27", "%m %x", "%m"),
+            ("2027-05-09 14:30:00", "%Y-%M-%d %X", "%M"),
+            ("9 9", "%d %-d", "%d"),
+            ("May May", "%b %b", "%b"),
+            ("Z Z", "%z %z", "%z"),
+        ]
+    ]
+    cases.append(("strptime('%5%', '%%%d%%')", cpython_strptime("%5%", "%%%d%%")))
+    assert target.check(cases, SETUP) == 9
+
+
+def test_two_directives_for_one_field_must_agree(target):
+    cases = [
+        (f"strptime({text!r}, {format!r})", Raises(ValueError, f"reads the {words}"))
+        for text, format, words in [
+            ("9 May 2027 14:10", "%d %b %Y %H:%m", "month as both 5 and 10"),
+            ("14:10 9 May", "%H:%m %d %B", "month as both 10 and 5"),
+            ("14:10", "%H:%I", "hour as both 14 and 10"),
+            ("2027 26", "%Y %y", "year as both 2027 and 2026"),
+        ]
+    ]
+    for sample in [("2027-05-09 May", "%F %b"), ("14:30 2 PM", "%H:%M %I %p")]:
+        cases.append((f"strptime{sample}", cpython_strptime(*sample)))
+    assert target.check(cases, SETUP) == 6
+
+
+def test_am_and_pm_count_with_every_directive_for_the_hour(target):
+    cases = []
+    for hour, half in product(target.size(range(24), [0, 1, 12, 13]), ["AM", "PM"]):
+        expected = Raises(ValueError, f"hour {hour} is not AM")
+        if hour <= 12 or half == "PM":
+            expected = cpython_strptime(f"{hour % 12 or 12}:30 {half}", "%I:%M %p")
+        cases.append((f"strptime('{hour:02}:30 {half}', '%H:%M %p')", expected))
+        cases.append((f"strptime('{half.lower()} {hour}:30', '%P %k:%M')", expected))
+    assert target.check(cases, SETUP) == target.size(96, 16)
+
+
+def test_an_offset_in_hours_or_minutes_is_refused(target):
+    t, cases = (2027, 5, 9, 14, 30, 0), []
+    for size, sign in product(target.size(range(1, 843), [1, 2, 300, 840, 841]), (1, -1)):
+        moment = datetime(*t, tzinfo=timezone(timedelta(seconds=sign * size)))
+        slip = size <= 840 and Raises(ValueError, f"offset {sign * size} looks", "give seconds")
+        cases.append((f"format_iso({t}, {sign * size})", slip or moment.isoformat()))
+        cases.append((f"strftime('%z', {t}, {sign * size})", slip or f"{moment:%z}"))
+    assert target.check(cases, SETUP) == 4 * target.size(842, 5)
 
 
 def test_only_a_name_of_utc_gives_an_offset(host):
@@ -189,8 +244,8 @@ def test_garbage_is_small_and_linear(interpreter):
         "strptime('2026-12-21 10:11:12', '%Y-%m-%d %H:%M:%S')",
         "strftime('%d %c, ' * 300, T)",
         "strftime('%d %c, ' * 3000, T)",
-        "strptime('1:1 ' * 60, ('%R' + ' ' * 50) * 60)",
-        "strptime('1:1 ' * 60, ('%R' + ' ' * 500) * 60)",
+        "strptime('1:1 1/1/27', '%R' + ' ' * 3000 + '%x')",
+        "strptime('1:1 1/1/27', '%R' + ' ' * 30_000 + '%x')",
     ]
     setup = f"{script('heap')}{SETUP}; T = 2026, 12, 21, 10, 11, 12"
     sizes = interpreter.outcomes([f"allocated(lambda: {call})" for call in calls], setup)

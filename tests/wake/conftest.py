@@ -6,7 +6,7 @@ from tests.shared.examples import battery, battery_pico
 from tests.shared.simulation import WORLD, printed
 from tests.shared.targets import script
 
-from .shared import BOARDS, HOURLY, JOB, SPRING
+from .shared import BOARDS, HOURLY, JOB, SETUP, SPRING
 
 
 @pytest.fixture
@@ -32,5 +32,22 @@ began = world.ms()
 """
         world = "\n".join([WORLD, script("battery_board"), setup])
         return [SimpleNamespace(**each) for each in printed(interpreter, code, world)]
+
+    return run
+
+
+@pytest.fixture
+def said(host, tmp_path):
+    """Run code in a new folder, in simulated time. Return what the planners printed."""
+
+    def run(code):
+        setup = f"""
+import os, leap_wake
+os.chdir({str(tmp_path)!r})
+leap_wake.print = lambda text: show(text)
+leap_wake._report = lambda error: show("%s: %s" % (type(error).__name__, error))
+new = lambda cron=cron, sync=sync, **more: Planner(cron, None, clock, sync, drift_ppm=0, **more)
+"""
+        return printed(host, code, script("simulated_time") + SETUP + setup)
 
     return run

@@ -3,17 +3,13 @@
 import re
 import time
 from contextlib import closing
-from datetime import datetime
 
 import pytest
 
 from firmware.steps import ROOT
 from tests.shared import lwip
-from tests.shared.examples import battery, battery_pico
-from tests.shared.releases import V0_9, release
+from tests.shared.examples import battery_pico
 from tests.shared.terminal import Terminal
-
-from .shared import BERLIN
 
 pytestmark = pytest.mark.firmware
 LIMIT = 600  # Seconds for all of the runs.
@@ -36,18 +32,19 @@ def runs_of(source, model, count, folder):
     return [run.split() for run in runs[:count]]
 
 
-def test_the_example_of_0_9_through_real_resets(tmp_path):
-    """The chip is new, so the first boot syncs. Each run after that has a boot of its own."""
-    job = f"import leap, witness; print('run', {RUN}, 'leap_ntp' in sys.modules)"
-    example = release(V0_9, tmp_path, "examples") / "battery.py"
-    source = battery(job, example, SCHEDULE="*/10 * * * * *", USE_DS3231=True)
-    runs = runs_of(source, lwip.MODEL_WITH_DS3231, 2, tmp_path)
-    first = int(datetime(2026, 12, 21, 11, 11, 20, tzinfo=BERLIN).timestamp())
-    assert [(int(run), online) for run, _, online in runs] == [
-        (first, "False"),
-        (first + 10, "False"),
-    ]
-    assert all(0 <= int(true_ms) - int(run) * 1000 < 2500 for run, true_ms, _ in runs)
+def test_the_picos_example_through_real_resets(tmp_path):
+    """The chip is new, so the first boot syncs. Each job then resets the board."""
+    job = "import leap, witness; this_boot = globals().setdefault('jobs_done', []); "
+    job += (
+        f"this_boot.append(run); print('run', {RUN}, len(this_boot), planner._state.last_sync); "
+    )
+    job += "sleep_ms(200); machine.reset()"
+    source = battery_pico(job, SCHEDULE="*/10 * * * * *", USE_DS3231=True)
+    lines = runs_of(source.replace("(30_000)", "(0)"), lwip.MODEL_WITH_DS3231, 3, tmp_path)
+    runs, true_ms, jobs, synced = ([int(word) for word in each] for each in zip(*lines))
+    assert runs == list(range(runs[0], runs[0] + 3 * 10, 10)) and runs[0] % 10 == 0
+    assert all(0 <= ms - run * 1000 < 2500 for run, ms in zip(runs, true_ms))
+    assert jobs == [1, 1, 1] and len(set(synced)) == 1
 
 
 def test_the_esp32s_example_stops_on_a_pico(pico):

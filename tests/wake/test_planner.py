@@ -6,28 +6,10 @@ from datetime import datetime, timezone
 import pytest
 
 from tests.shared.oracle import full
-from tests.shared.simulation import printed
-from tests.shared.targets import Raises, script
+from tests.shared.targets import Raises
 
-from .promised import INLINE_BYTES, UNKNOWN
-
-SETUP = """
-from leap_clock import BoardClock, ClockError
-from leap_cron import Cron
-from leap_tz import Zone
-from leap_wake import Planner
-
-class Clock:
-    t = None
-
-    def read(self):
-        if not self.t:
-            raise ClockError("not set")
-        return self.t
-
-clock, cron, runs = Clock(), Cron("0 7 * * *"), []
-sync = lambda: setattr(clock, "t", (2027, 1, 1, 6, 59, 0))
-"""
+from .promised import UNKNOWN
+from .shared import SETUP
 
 
 def test_each_argument_is_checked_and_named(target):
@@ -83,23 +65,6 @@ def test_sync_raises_its_failure_and_remembers_it(host, tmp_path):
     ]
     host.check(cases, SETUP)
     assert json.loads(path.read_text())["pause"] == 240
-
-
-@pytest.fixture
-def said(host, tmp_path):
-    """Run code in a new folder, in simulated time. Return what the planners printed."""
-
-    def run(code):
-        setup = f"""
-import os, leap_wake
-os.chdir({str(tmp_path)!r})
-leap_wake.print = lambda text: show(text)
-leap_wake._report = lambda error: show("%s: %s" % (type(error).__name__, error))
-new = lambda cron=cron, sync=sync, **more: Planner(cron, None, clock, sync, drift_ppm=0, **more)
-"""
-        return printed(host, code, script("simulated_time") + SETUP + setup)
-
-    return run
 
 
 CHANGED = "The schedule has changed. Each Planner needs its own state_file."
@@ -166,17 +131,6 @@ def test_a_clock_that_gives_no_time_has_its_own_error_shown(said, t, words):
     assert ms == 60_000  # It was a failed sync, and no fault of the wiring.
 
 
-def test_a_missing_folder_is_named_and_the_advice_works(said):
-    code = """
-        planner = new(state_file="data/state.json")
-        planner.wake(runs.append)
-        os.mkdir("data")
-        show((planner.wake(runs.append), os.listdir("data")))
-    """
-    error = "OSError: cannot save data/state.json: its folder is missing. Make that first"
-    assert said(code) == [error, (60_000, ["state.json"])]
-
-
 def test_only_a_clock_that_stands_still_is_watched(said):
     code = """
         for _ in range(4):
@@ -198,34 +152,6 @@ def test_a_healthy_clock_may_be_asked_many_times_a_second(said):
         show(waited)
     """
     assert said(code) == [800]  # Once, for the rest of the second in which it synced.
-
-
-def test_a_disk_that_is_not_mounted_is_a_missing_folder(said):
-    code = """
-        def unmounted(*_):
-            raise OSError(19, "ENODEV")
-        leap_wake.open = unmounted
-        new(state_file="/sd/state.json").wake(runs.append)
-    """
-    error = "OSError: cannot save /sd/state.json: its folder is missing. Make that first"
-    assert said(code) == [error]
-
-
-def test_a_run_that_could_not_be_saved_is_made_up_by_the_same_planner(said):
-    code = """
-        def full(name, mode="r"):
-            if mode == "w":
-                raise OSError(28, "ENOSPC")
-            return open(name, mode)
-        planner = new()
-        planner.wake(runs.append)
-        for minute, leap_wake.open in [(0, full), (5, open)]:
-            clock.t = (2027, 1, 1, 7, minute, 0)
-            planner.wake(runs.append)
-            show(runs)
-    """
-    error = "OSError: cannot save battery.json (errno 28). Is the disk full?"
-    assert said(code) == [error, [], [full(2027, 1, 1, 7)]]
 
 
 def test_a_quick_failure_does_not_forget_that_the_link_is_slow(said, tmp_path):
@@ -254,30 +180,6 @@ def test_it_remembers_how_long_the_last_sync_took_even_if_that_failed(said):
             taking(seconds, then)
     """
     assert said(code) == [300, 4, 200, 5]
-
-
-@pytest.mark.parametrize("time_is_known", [True, False])
-def test_the_file_is_small_with_every_item_at_its_longest(said, tmp_path, time_is_known):
-    """It starts from the file of 0.12.0, with a sync that was cut short, and each takes hours."""
-    late = int(datetime(2099, 1, 1, 7, tzinfo=timezone.utc).timestamp())
-    state = dict.fromkeys(["done", "synced", "tried", "count"], late)
-    state["doubted"] = late if time_is_known else 0
-    state |= {"slack": 604800, "took": 9999, "syncing": 1, "pause": 14400, "left": 14400}
-    (tmp_path / "battery.json").write_text(json.dumps(state))
-    code = f"""
-        class Os:
-            def rename(old, name):
-                os.rename(old, name)
-                sizes.append(os.stat(name)[6])
-        leap_wake.os, leap_wake.print, leap_wake._report, sizes = Os, repr, repr, []
-        leap_wake._count = lambda: {late}
-        for day in (1, 1, 2, 3):
-            clock.t = {time_is_known} and (2099, 1, day, 7, 0, 0)
-            new(sync=lambda: (world.sleep(9999), [].pop())).wake(runs.append)
-        show(sizes)
-    """
-    (sizes,) = said(code)
-    assert len(sizes) >= 7 and max(sizes) <= INLINE_BYTES
 
 
 def test_a_last_run_in_the_future_is_not_taken_for_a_new_schedule(said):
@@ -317,15 +219,33 @@ def test_with_no_time_an_early_wake_says_when_the_next_try_is(said):
     assert said(code) == [*failed[1], *failed[2], *failed[4], UNKNOWN % 4, UNKNOWN % 1, *failed[8]]
 
 
-def test_a_file_that_is_cut_short_anywhere_repeats_no_run(said):
-    run = int(datetime(2027, 1, 1, 7, tzinfo=timezone.utc).timestamp())
-    text = json.dumps({"synced": run - 60, "done": run, "slack": 3600})
+@pytest.mark.parametrize("seconds", [-8 * 3600, -60, 1, 3600])
+def test_with_a_slip_in_previous_only_the_last_missed_run_is_made_up(said, seconds):
     code = f"""
-        clock.t = (2027, 1, 1, 7, 0, 2)
-        for end in range({len(text) + 1}):
-            with open("battery.json", "w") as file:
-                file.write({text!r}[:end])
-            new(sync=int).wake(runs.append)
-        show((end, runs))
+        from leap import add_seconds
+        class Own:
+            next = Cron("*/5 * * * *").next
+            def previous(self, utc, zone):
+                return add_seconds(Cron("*/5 * * * *").previous(utc), {seconds})
+        for day, second in [(1, 0), (30, 1), (30, 2), (30, 3)]:
+            clock.t = (2027, 1, day, 7, 9, second)
+            new(Own(), int).wake(runs.append)
+        show(runs)
     """
-    assert said(code) == [(len(text), [])]
+    *messages, runs = said(code)
+    assert runs == [full(2027, 1, 30, 7, 5)]
+    assert sum("the schedule's previous(" in line for line in messages) == 1
+
+
+def test_a_schedule_that_counts_from_its_last_run_still_runs(said):
+    code = """
+        from leap import add_seconds
+        class Own:
+            next = lambda self, utc, zone: add_seconds(utc, 600)
+            previous = lambda self, utc, zone: utc
+        for minute in (0, 11, 22):
+            clock.t = (2027, 1, 1, 7, minute, 0)
+            new(Own(), int).wake(runs.append)
+        show(runs)
+    """
+    assert said(code)[-1] == [full(2027, 1, 1, 7, 11), full(2027, 1, 1, 7, 22)]

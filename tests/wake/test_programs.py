@@ -1,14 +1,10 @@
-"""The battery examples as a user finds them, and beside those of earlier releases."""
-
-import json
+"""The battery examples as a user finds them."""
 
 import pytest
 
 from tests.shared.examples import battery
-from tests.shared.releases import V0_6, V0_9, V0_12, V0_14, release
 
 from .shared import (
-    BOARDS,
     DAY,
     HOUR,
     HOURLY,
@@ -134,92 +130,22 @@ def test_ctrl_c_in_the_job_stops_it(live, kind):
     assert len(board.runs) == 1
 
 
-def example_of(commit, folder, kind):
-    rp2, chip = BOARDS[kind]
-    name = "battery_pico.py" if rp2 and commit in (V0_12, V0_14) else "battery.py"
-    example = release(commit, folder, "examples") / name
-    return battery(JOB, example, SCHEDULE=HOURLY, USE_DS3231=chip)
-
-
 @on_each_board
-@pytest.mark.parametrize("commit", [V0_9, V0_12, V0_14])
-def test_an_earlier_example_works_with_todays_library(live, kind, commit, tmp_path):
-    old = example_of(commit, tmp_path, kind)
-    (board,) = live(f"board.percent = 5; live({2 * DAY}); note()", kind, edit=lambda _: old)
-    check_runs(board, due(HOURLY, SPRING, 2 * DAY - HOUR))
-    assert not errors(board)
-
-
-@on_each_board
-@pytest.mark.parametrize("commit", [V0_9, V0_12, V0_14])
-def test_an_earlier_example_still_backs_off_and_recovers(live, kind, commit, tmp_path):
-    old = example_of(commit, tmp_path, kind)
-    code = "board.outages = [hours(0, 26)]; live(34 * 3600); note()"
-    (board,) = live(code, kind, edit=lambda _: old)
+def test_it_backs_off_and_recovers_from_a_day_with_no_network(live, kind):
+    (board,) = live("board.outages = [hours(0, 26)]; live(34 * 3600); note()", kind)
     check_runs(board, [board.runs[0][0] + HOUR * n for n in range(3)])
     assert len(errors(board)) <= 14
 
 
 @pytest.mark.parametrize("kind", ["pico", "pico with no chip"])
 @pytest.mark.parametrize("earlier", [0, 1, 2])
-def test_an_rp2_that_resets_tries_at_once_when_switched_off_and_on(live, kind, earlier, tmp_path):
+def test_an_rp2_tries_at_once_when_switched_off_and_on(live, kind, earlier):
     """Its ticks begin again, so they may be just past those that it saved at its last try."""
-    old = example_of(V0_9, tmp_path, kind)
     code = f"""
         board.outages = [hours(0, 12)]
         board.cuts = [hours(11.9, 11.9), hours(11.95, 11.95)][:{earlier}] + [hours(12, 12)]
         live(12 * 3600 + 60)
         note()
     """
-    (board,) = live(code, kind, edit=lambda _: old)
-    assert 30 <= board.radio[-1] - board.began - 12 * HOUR <= 32 and board.looked_up
-
-
-KEYS = {V0_6: {"done", "slack", "synced", "tried", "pause"}}
-KEYS[V0_9] = KEYS[V0_6] | {"syncing"}
-KEYS[V0_12] = KEYS[V0_9] | {"took", "count", "left", "doubted"}
-KEYS[V0_14] = {"done", "slack", "synced", "took"}  # And two more while syncs fail.
-
-
-@pytest.mark.parametrize("kind", ["esp32", "esp32 with a chip", "pico"])
-@pytest.mark.parametrize("outage", ["(0, 0)", "hours(0.1, 30)"], ids=["online", "offline"])
-@pytest.mark.parametrize("commit", KEYS)
-def test_it_goes_on_from_the_state_that_an_earlier_release_saved(
-    live, kind, outage, commit, tmp_path
-):
-    """The clock is fast, so a run that was forgotten would come round again."""
-    old = example_of(commit, tmp_path, kind)
-    lib = release(V0_9 if commit == V0_6 else commit, tmp_path)
-    code = f"""
-        board.percent, board.outages, board.lights = 5, [{outage}], False
-        today = use_leap_wake({str(lib)!r})
-        board.live({old!r}, 26 * HOUR)
-        note()
-        leap_wake = sys.modules["leap_wake"] = today
-        live(50 * 3600)
-        note()
-    """
-    before, after = live(code, kind)
-    is_failing = commit == V0_14 and before.failures
-    keys = KEYS[commit] | ({"tried", "pause"} if is_failing else set())
-    assert set(json.loads(before.files["battery.json"])) == keys
-    scheduled = [run for run, _ in after.runs]
-    assert scheduled == due(HOURLY, SPRING, 4 * DAY)[: len(scheduled)] and len(scheduled) >= 76
-    # It also remembers the last sync, and the pause.
-    assert len(after.radio) - len(before.radio) <= (52 if kind == "esp32" else 0)
-
-
-@pytest.mark.parametrize("kind", ["esp32", "esp32 with a chip"])
-@pytest.mark.parametrize("commit", [V0_12, V0_14])
-def test_with_no_time_it_goes_on_with_the_pause_that_was_saved(live, kind, commit, tmp_path):
-    code = f"""
-        board.early, board.outages = True, [hours(0, 99)]
-        today = use_leap_wake({str(release(commit, tmp_path))!r})
-        board.live({example_of(commit, tmp_path, kind)!r}, 10 * HOUR)
-        leap_wake = sys.modules["leap_wake"] = today
-        live(4 * 3600)
-        note()
-    """
     (board,) = live(code, kind)
-    before, after = board.radio[-2:]
-    assert before < board.began + 10 * HOUR < after and 3.5 * HOUR < after - before < 4.1 * HOUR
+    assert 30 <= board.radio[-1] - board.began - 12 * HOUR <= 32 and board.looked_up
