@@ -64,15 +64,17 @@ def test_date_calculations_make_no_big_int(narrow):
     assert len(sizes) == narrow.size(36, 4)
 
 
-def test_seconds_and_rtc_tuples_leave_only_their_result(narrow):
-    """Each is held to a function that makes a tuple of eight, or nothing."""
+def test_seconds_and_rtc_tuples_make_no_big_int(narrow):
+    """Each call is held to one that makes the same tuples, and nothing else."""
     cases = []
     for year in (-9999, 1, 1000, 9999):
-        t, days = (year, 12, 31, 23, 59, 59), day_number(year, 12, 31)
-        calls = [f"from_seconds(86399, {days})"]
-        calls += [f"to_rtc({t})", f"from_rtc({rtc_tuple(full(*t))})"] if year >= 1000 else []
-        cases += [
-            (f"allocated(lambda: {call}) - allocated(lambda: eight(1))", 0) for call in calls
-        ]
-        cases.append((f"allocated(lambda: to_seconds({t}, {days})) - allocated(lambda: 0)", 0))
+        t, days = full(year, 12, 31, 23, 59, 59), day_number(year, 12, 31)
+        calls = {
+            f"from_seconds(86399, {days})": "from_days(0) and eight(1)",
+            f"to_seconds({t}, {days})": "0",
+        }
+        if year >= 1000:
+            calls |= dict.fromkeys([f"to_rtc({t})", f"from_rtc({rtc_tuple(t)})"], "eight(1)")
+        for call, twin in calls.items():
+            cases.append((f"allocated(lambda: {call}) - allocated(lambda: {twin})", 0))
     assert narrow.check(cases, SETUP + "; eight = lambda n: (n, n, n, n, n, n, n, n)") == 12
