@@ -6,7 +6,7 @@ RUN := PYTHONPATH=lib $(BIN)/python -m
 LINT := $(BIN)/ruff check --quiet && $(BIN)/ruff format --check --quiet && $(BIN)/mypy
 PYTEST := $(BIN)/pytest --quiet --numprocesses=auto --dist=worksteal
 
-export BOARD BOARD_VARIANT PORT ERASE SOURCES MICROPY_DIR MICROPY_RELEASE MICROPY_URL
+export BOARD BOARD_VARIANT PORT ERASE YES SOURCES MICROPY_DIR MICROPY_RELEASE MICROPY_URL
 export ZONE VERSION DATETIME UPDATE
 
 .PHONY: help run repl install dist firmware flash rule zones version bench sizes check test test-board clean
@@ -17,7 +17,7 @@ help:
 	@echo 'make install     install compiled modules on the board at PORT='
 	@echo 'make dist        build a mip package in build/dist'
 	@echo 'make firmware    build MicroPython with leap frozen in, for BOARD='
-	@echo 'make flash       build it and flash the board at PORT='
+	@echo 'make flash       build it and flash the board at PORT=; YES=1 agrees to any loss'
 	@echo 'make rule        print the POSIX rule of ZONE=, such as Europe/Berlin'
 	@echo 'make zones       regenerate the tables in leap_zones from the pinned tzdata'
 	@echo 'make version     raise the version to VERSION= in every file'

@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 
 from . import advice, commands, version
@@ -13,9 +14,11 @@ _OR_EMULATOR = "the board's port, such as COM3 or /dev/ttyACM0; by default, an e
 _EPILOG = """\
 firmware, flash and zones need Linux, macOS or WSL. So do run and repl with no --port.
 A port is named like COM3 or /dev/ttyACM0. With one board on USB, install, test-board and
-flash find it. make's other settings, such as BOARD, are environment variables here: see
-docs/boards.md.
+flash find it. Give make's other settings as make takes them, such as BOARD=RPI_PICO_W or
+YES=1: see docs/boards.md and docs/flashing.md.
 """
+# Our advice names these as make takes them, so the command line takes them in that form too.
+_SETTING = re.compile(r"(BOARD|BOARD_VARIANT|ERASE|YES|SOURCES|MICROPY_(?:DIR|RELEASE|URL))=(.*)")
 # Each command's function, what it does, and the help for its --port if it has one.
 _COMMANDS = {
     "install": (commands.install, "install compiled modules on a board", _ONLY_BOARD),
@@ -62,7 +65,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main() -> None:
-    settings = vars(_parser().parse_args())
+    words = []
+    for word in sys.argv[1:]:
+        if setting := _SETTING.fullmatch(word):
+            os.environ[setting[1]] = setting[2]
+        else:
+            words.append(word)
+    settings = vars(_parser().parse_args(words))
     function = settings.pop("function")
     if "port" in settings:
         if settings["port"] is None and "PORT" in os.environ:  # make always sets it, if to "".

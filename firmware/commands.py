@@ -24,6 +24,13 @@ def _need_unix(job: str, instead: str = "") -> None:
         raise Failure(f"{job} needs Linux, macOS or WSL. {instead}".strip())
 
 
+def _switch(name: str) -> bool:
+    value = os.environ.get(name, "")
+    if value not in ("", "0", "1"):
+        raise Failure(f"{name} must be 0 or 1, not {value!r}")
+    return value == "1"
+
+
 def _board() -> "Board":
     from . import boards
 
@@ -125,14 +132,12 @@ def firmware() -> None:
 
 def flash(port: str) -> None:
     _need_unix("flashing", "`python -m firmware install` puts leap on a board's present firmware")
-    erase = os.environ.get("ERASE", "")
-    if erase not in ("", "0", "1"):
-        raise Failure(f"ERASE must be 0 or 1, not {erase!r}")
+    erase, yes = _switch("ERASE"), _switch("YES")
     board = _board()
     tools.need("mpremote", *(["esptool"] if board.port == "esp32" else []))
     from .flash import flash
 
-    flash(board, port, erase == "1")
+    flash(board, port, erase, yes)
 
 
 def zones() -> None:

@@ -11,7 +11,7 @@ from . import backups
 from .esp32 import Esp32
 from .files import LEFT_OVER, mounted
 from .filesystem import room_for
-from .flasher import Flasher, Plan, warn
+from .flasher import Flasher, Plan
 from .rp2 import Rp2
 from .session import CORRUPTED, Session, Survey
 
@@ -180,8 +180,8 @@ def _aftermath(flasher: Flasher, writing: Plan | None, silent: bool) -> list[str
     return lines + waiting
 
 
-def flash(board: Board, port: str, erase: bool) -> None:
-    flasher = (Rp2 if board.port == "rp2" else Esp32)(board, erase)
+def flash(board: Board, port: str, erase: bool, yes: bool = False) -> None:
+    flasher = (Rp2 if board.port == "rp2" else Esp32)(board, erase, yes)
     writing = None  # The plan, once the board may have changed.
     try:
         flasher.look(port)
@@ -189,7 +189,7 @@ def flash(board: Board, port: str, erase: bool) -> None:
         board.check_variant(source)
         flasher.check_board(source)
         unchecked = [] if flasher.survey or erase else [flasher.unchecked]
-        warn(*_losses(board, flasher.survey, source), *unchecked)
+        flasher.confirm(*_losses(board, flasher.survey, source), *unchecked)
         image = build.firmware(board, source)
         plan = flasher.plan(source, image)
         fresh = _check(flasher, plan)

@@ -11,7 +11,7 @@ from ..device import NoAnswer, choose_port
 from ..steps import Failure, ask, step
 from . import partitions
 from .filesystem import BLOCK, SUPERBLOCKS, Filesystem, recognise
-from .flasher import Flasher, Plan, warn
+from .flasher import Flasher, Plan
 from .link import SWAPPED, Link
 from .partitions import Partition
 
@@ -93,7 +93,7 @@ class Esp32(Flasher):
             return new
         if new and new.offset <= old.offset and old.end <= new.end:
             return old
-        warn(
+        self.confirm(
             f"the board's NVS values will be lost. It keeps them in {old}, and the new firmware "
             f"in {new or 'none'}. Note them first, or use `make install`."
         )

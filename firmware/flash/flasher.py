@@ -1,7 +1,7 @@
 """What make flash needs from each kind of chip."""
 
 import re
-import time
+import sys
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,17 +12,6 @@ from ..steps import Failure
 from .filesystem import Filesystem
 from .link import Link
 from .session import Survey
-
-GRACE = 10  # Seconds in which to heed a warning.
-
-
-def warn(*losses: str) -> None:
-    """Say what the board is about to lose, and leave time to stop."""
-    if losses:
-        for loss in losses:
-            print(f"Warning: {loss}")
-        print(f"Going on in {GRACE} s. Press Ctrl-C to stop.", flush=True)
-        time.sleep(GRACE)
 
 
 def _mcu(chip: str) -> str:
@@ -47,9 +36,10 @@ class Flasher(ABC):
     needs_prompt = False  # Whether only its REPL can start the bootloader.
     formats = False  # Whether its firmware formats a filesystem that it can't mount.
 
-    def __init__(self, board: Board, erase: bool) -> None:
+    def __init__(self, board: Board, erase: bool, yes: bool = False) -> None:
         self.board = board
         self.erase = erase
+        self.yes = yes  # Whether the user has answered every question beforehand.
         self.link = Link("")
 
     @property
@@ -72,6 +62,19 @@ class Flasher(ABC):
     @abstractmethod
     def write(self, source: Path, image: Path, plan: Plan, fresh: bool) -> None:
         """Write the image and start it: with `fresh`, on an empty filesystem."""
+
+    def confirm(self, *losses: str) -> None:
+        """Say what the board would lose, and go on only if the user agrees."""
+        sys.stdout.flush()
+        for loss in losses:  # On stderr, to be seen when the rest goes to a file.
+            print(f"Warning: {loss}", file=sys.stderr)
+        if not losses or self.yes:
+            return
+        if not (sys.stdin and sys.stdin.isatty()):
+            raise Failure("there is no terminal to ask on. To flash it all the same, add YES=1")
+        print("Flash it all the same? [y/N] ", end="", file=sys.stderr, flush=True)
+        if sys.stdin.buffer.readline().strip().lower() not in (b"y", b"yes"):
+            raise Failure("not flashed, as the answer was not yes")
 
     def _greet(self) -> Survey:
         """Leave its program stopped, or it might put the board to sleep during the build."""

@@ -88,8 +88,8 @@ def _copy(image: Path, drive: Path) -> None:
 class Rp2(Flasher):
     unchecked = (
         "the board's files can't be checked beforehand. They stay if it last ran MicroPython for "
-        "the same BOARD, but the new firmware formats what it can't mount. If in doubt, stop now, "
-        "and plug it in without BOOTSEL."
+        "the same BOARD, but the new firmware formats what it can't mount. To have them "
+        "checked, plug it in without BOOTSEL."
     )
     formats = needs_prompt = True
     _chip = ""

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 from firmware import boards, build, flash, sources, steps
-from firmware.flash import backups, esp32, files, flasher, link, session
+from firmware.flash import backups, esp32, files, link, session
 from firmware.steps import Failure
 from tests.shared import images
 from tests.shared.building import FROZEN, activate_idf
@@ -19,6 +19,7 @@ from tests.shared.esp32 import LEAP, MB, PROGRAM_AT, Esp32, image, table
 from tests.shared.make import make, run
 
 from .files import ODD, on_board, on_disk, put
+from .user import NO_TERMINAL, QUESTION, REFUSED, UNCHANGED
 
 pytestmark = pytest.mark.firmware
 
@@ -26,7 +27,6 @@ OLD, NEW = (1, 25), (1, 28)
 FIXED, GROWING = 2 * MB, None  # The vfs partition up to 1.25, and from 1.26.
 FEW = {b"boot.py": b"ready = 1\n", b"main.py": b"pass\n", b"log": None, b"log/a": b"a" * 300}
 NVS_AT, NVS = 0x9000, b"key " * 0x1800  # All of the generic boards' partition.
-UNCHANGED = "This run changed nothing on the board."
 CORRUPTED = "The filesystem appears to be corrupted"
 HOG = b"import time\nwhile True:\n    time.sleep(9)\n"
 DEAF = b"import time\nwhile True:\n try: time.sleep(9)\n except KeyboardInterrupt: pass\n"
@@ -49,7 +49,6 @@ def attach(tmp_path, monkeypatch):
     monkeypatch.setattr(sources, "prepare", lambda board, whole: whole and images.SOURCE)
     monkeypatch.setattr(session, "boot_time", lambda port: 0)
     set_limits(monkeypatch, prompt=0.5, answer=1)
-    monkeypatch.setattr(flasher, "GRACE", 0)
     monkeypatch.setattr(os, "sync", lambda: None)
     for name in ("SOURCES", "MICROPY_DIR"):
         monkeypatch.delenv(name, raising=False)
@@ -72,22 +71,26 @@ def attach(tmp_path, monkeypatch):
 def make_flash(tmp_path, monkeypatch, capsys):
     """Return a function that flashes an image with this vfs, and returns all that is said."""
 
+    def printed():
+        out, err = capsys.readouterr()
+        return err + out
+
     def make_flash(board, vfs, name="ESP32_GENERIC_C3", erase=False, fails=False, **options):
-        """`building` is what happens during the build."""
-        building = options.pop("building", lambda: None)
+        """`building` is what happens during the build, and `yes` is YES=1."""
+        building, yes = options.pop("building", lambda: None), options.pop("yes", False)
         version, built = OLD if vfs else NEW, tmp_path / "firmware.bin"
         options = {"modules": ["neopixel", *LEAP]} | options
         built.write_bytes(image(table(vfs), version, **options))
         monkeypatch.setattr(build, "firmware", lambda board, source: (building(), built)[1])
         monkeypatch.setattr(sources, "release", lambda source: (*version, 0))
         if not fails:
-            flash.flash(boards.find(name), board.port, erase)
-            return capsys.readouterr().out
+            flash.flash(boards.find(name), board.port, erase, yes)
+            return printed()
         with pytest.raises(Failure) as failure:
-            flash.flash(boards.find(name), board.port, erase)
-        printed = capsys.readouterr().out
-        assert "Flashed" not in printed
-        return f"{printed}{failure.value}"
+            flash.flash(boards.find(name), board.port, erase, yes)
+        said = printed()
+        assert "Flashed" not in said
+        return f"{said}{failure.value}"
 
     return make_flash
 
@@ -104,7 +107,7 @@ def backup(number=1):
 def test_files_are_carried_between_125_and_128_on_8_mb(before, after, attach, make_flash):
     board = attach(before, ODD | FEW)
     board.install(NVS, NVS_AT)
-    said = make_flash(board, after)
+    said = make_flash(board, after, yes=bool(after))
     assert board.contents()[NVS_AT:].startswith(NVS)
     assert on_board(board) == on_disk(backup()) == ODD | FEW
     assert copies() == ["1"] and backups.FOLDER.stat().st_mode & 0o077 == 0
@@ -122,7 +125,7 @@ def test_a_filesystem_that_will_mount_is_not_touched(name, chip, start, attach, 
     board = attach(FIXED, FEW, chip=chip, megabytes=4)
     board.install(NVS, NVS_AT)
     expected = bytearray(board.contents())
-    said = make_flash(board, GROWING, name, start=start, modules=LEAP)
+    said = make_flash(board, GROWING, name, start=start, modules=LEAP, yes=True)
     written = image(table(), NEW, start=start)
     expected[start : start + len(written)] = written
     expected[NVS_AT : NVS_AT + len(NVS)] = NVS
@@ -199,10 +202,12 @@ def no_prompt_comes(attach, monkeypatch):
 def test_a_program_that_ignores_ctrl_c_keeps_its_files(attach, make_flash, no_prompt_comes):
     board = attach(FIXED, {b"main.py": DEAF})
     before = board.contents()
-    said = make_flash(board, GROWING, fails=True)
+    said = make_flash(board, GROWING, fails=True, yes=True)
     assert "can't be checked" in said and "ignores Ctrl-C" in said and "ERASE=1" in said
     assert board.contents() == before
-    said = make_flash(board, FIXED, fails=True)  # This one mounts them, and so is written.
+    said = make_flash(
+        board, FIXED, fails=True, yes=True
+    )  # This one mounts them, and so is written.
     assert "sent, but is not verified: no answer" in said and "files are still on it" in said
     assert board.contents()[2 * MB :] == before[2 * MB :]
 
@@ -211,7 +216,7 @@ def test_files_that_will_not_fit_are_refused_beforehand(attach, make_flash):
     board = attach(GROWING, {})
     board.run("with open('big', 'wb') as file:\n for _ in range(512): file.write(bytes(4096))")
     before = board.contents()
-    said = make_flash(board, FIXED, fails=True)
+    said = make_flash(board, FIXED, fails=True, yes=True)
     assert "has 2,048 KB for them" in said and UNCHANGED in said
     assert board.contents() == before and copies() == []
 
@@ -238,14 +243,14 @@ def test_another_chip_is_refused(name, erase, attach, make_flash):
 
 def test_a_new_board_is_flashed_unchecked(attach, make_flash):
     board = attach(None)
-    assert "can't be checked" in make_flash(board, GROWING)
+    assert "can't be checked" in make_flash(board, GROWING, yes=True)
     assert list(on_board(board)) == [b"boot.py"]
 
 
 def test_another_programs_data_is_erased_only_when_asked(attach, make_flash, endless_boot):
     board = attach(None)
     board.install(b"a sketch's data", 2 * MB)
-    said = make_flash(board, GROWING, fails=True)
+    said = make_flash(board, GROWING, fails=True, yes=True)
     assert "can't be checked" in said and CORRUPTED in said and "ERASE=1" in said
     assert "still on it" not in said  # No files were found on it.
     assert CORRUPTED in board.console()
@@ -285,7 +290,7 @@ def test_a_loop_that_ctrl_c_does_not_end_is_named_too(
 
     monkeypatch.setattr(flash, "_verify", listen)
     loop = DEAF.replace(b"time.sleep(9)", b"print(%r); time.sleep(0.1)" % CORRUPTED)
-    said = make_flash(attach(FIXED, {b"main.py": loop}), FIXED, fails=True)
+    said = make_flash(attach(FIXED, {b"main.py": loop}), FIXED, fails=True, yes=True)
     assert f'the board loops on "{CORRUPTED}"' in said
 
 
@@ -296,7 +301,7 @@ def test_half_an_image_leaves_a_filesystem_that_needed_no_backup(attach, make_fl
     assert make_flash(board, GROWING, fails=True).endswith("files are still on it.")
     board.flash.cut_at = None
     board.flash.erase_region(0, NVS_AT)  # As if a second try had got no further.
-    assert "no MicroPython answers" in make_flash(board, GROWING)
+    assert "no MicroPython answers" in make_flash(board, GROWING, yes=True)
     assert board.contents()[NVS_AT:].startswith(NVS)
     assert on_board(board) == FEW and copies() == []
 
@@ -342,27 +347,46 @@ def test_nvs_that_lies_within_the_new_partition_is_kept(attach, make_flash):
 
 
 @pytest.mark.parametrize(("at", "size"), [(NVS_AT, 0x7000), (0x30000, 0x6000)])
-def test_nvs_that_will_be_lost_is_named_in_time_to_stop(at, size, attach, make_flash, monkeypatch):
+def test_nvs_is_lost_only_after_a_yes(at, size, attach, make_flash, answer):
     board = attach(None)
     board.install(image([("nvs", "data", at, size), table()[-1]], NEW))
     board.install(NVS, at)
     put(board, FEW)
     before = board.contents()
-    stop_at_a_warning(monkeypatch)
+    answer(b"\ny\n")
     said = make_flash(board, GROWING, fails=True)
     assert f"NVS values will be lost. It keeps them in {size // 1024} KB at {at:#x}" in said
-    assert said.endswith(UNCHANGED) and board.contents() == before
+    assert said.endswith(f"{REFUSED}\n{UNCHANGED}") and board.contents() == before
+    assert make_flash(board, GROWING).count(QUESTION) == 1
+    assert on_board(board) == FEW
 
 
-def stop_at_a_warning(monkeypatch):
-    monkeypatch.setattr(flasher, "time", SimpleNamespace(sleep=None))
-    interrupt(monkeypatch, flasher.time, "sleep")
+@pytest.fixture
+def other_nvs(attach):
+    """A board with MicroPython 1.28, whose NVS values the new firmware will not find."""
+    board = attach(None)
+    board.install(image([("nvs", "data", 0x30000, 0x6000), table()[-1]], NEW))
+    put(board, FEW)
+    return board
+
+
+def test_a_yes_to_a_downgrade_is_none_to_losing_nvs(other_nvs, make_flash, answer):
+    before = other_nvs.contents()
+    answer(b"y\n")
+    said = make_flash(other_nvs, FIXED, fails=True)
+    assert said.count(QUESTION) == 2 and other_nvs.contents() == before
+
+
+def test_erase_agrees_to_losing_nvs_and_files_but_not_to_a_downgrade(other_nvs, make_flash):
+    said = make_flash(other_nvs, FIXED, erase=True, fails=True)
+    assert "take it back to 1.25.0" in said and NO_TERMINAL in said
+    assert on_board(other_nvs) == FEW
+    assert "Warning" not in make_flash(other_nvs, GROWING, erase=True)
 
 
 def test_a_newer_version_and_a_variant_are_named_before_the_build(attach, make_flash, monkeypatch):
     board = attach(None, chip="esp32s3")
     board.install(image(table(), (1, 29, 1, ""), build="ESP32_GENERIC_S3-SPIRAM_OCT"))
-    stop_at_a_warning(monkeypatch)
     interrupt(monkeypatch, flash.Esp32, "plan", error=AssertionError("it was built"))
     said = make_flash(board, GROWING, "ESP32_GENERIC_S3", fails=True)
     assert "take it back to 1.28.0. To keep its version, add MICROPY_RELEASE=1.29.1.\n" in said
@@ -370,22 +394,23 @@ def test_a_newer_version_and_a_variant_are_named_before_the_build(attach, make_f
 
 
 @pytest.mark.parametrize("erase", [False, True])
-def test_a_sleeping_board_gets_a_warning_in_time_to_stop(erase, attach, make_flash, monkeypatch):
+def test_a_sleeping_board_is_not_flashed_with_no_terminal(erase, attach, make_flash):
     board = attach(GROWING, {b"main.py": SLEEPS})
     before = board.contents()
-    stop_at_a_warning(monkeypatch)
     said = make_flash(board, FIXED, erase=erase, fails=True)
     assert UNKNOWN in said and "newer MicroPython than 1.25.0, or another variant" in said
     assert ("will not be erased" in said) != erase
-    assert said.endswith(f"interrupted\n{UNCHANGED}") and board.contents() == before
+    assert said.endswith(f"{NO_TERMINAL}\n{UNCHANGED}") and board.contents() == before
 
 
 def test_the_last_advice_works_for_a_board_that_goes_back_to_sleep(attach, make_flash):
     board = attach(GROWING, FEW | {b"main.py": SLEEPS})
-    said = make_flash(board, GROWING, fails=True).partition("sent, but is not verified")[2]
+    said = make_flash(board, GROWING, fails=True, yes=True).partition("sent, but is not verified")[
+        2
+    ]
     assert "If its program sleeps" in said and "a second flash will end the same way" in said
     assert "ERASE=1 deletes it, with all the other files" in said and "Reset" not in said
-    assert "Flashed" in make_flash(board, GROWING, erase=True)
+    assert "Flashed" in make_flash(board, GROWING, erase=True, yes=True)
     assert list(on_board(board)) == [b"boot.py"]
 
 
@@ -457,7 +482,7 @@ def test_a_program_stays_stopped_during_the_build(own_usb, make_flash):
 def test_erase_keeps_a_silent_board_in_download_mode_during_the_build(own_usb, make_flash):
     board, sleep = own_usb
     put(board, {b"main.py": SLEEPS})
-    assert "Flashed" in make_flash(board, GROWING, erase=True, building=sleep)
+    assert "Flashed" in make_flash(board, GROWING, erase=True, building=sleep, yes=True)
 
 
 def reset_at(monkeypatch, start):
@@ -542,7 +567,7 @@ def test_a_second_run_finishes_what_was_stopped(moment, attach, make_flash, monk
     if moment == "in a file":
         assert b".leap-partial" not in on_board(board)
     board.flash.cut_at = None
-    make_flash(board, GROWING)
+    make_flash(board, GROWING, yes=True)
     assert on_board(board) == on_disk(backup()) == FEW
     assert not backups.pending(None)
 
@@ -580,7 +605,9 @@ def test_newer_files_stay_when_a_backup_is_put_back(stopped, make_flash):
     board, _ = stopped
     newer = {b"main.py": b"newer = 1\n", b"log": b"no longer a folder", b"more": b""}
     put(board, newer)
-    assert "Left as they now are on the board: log, log/a, main.py\n" in make_flash(board, FIXED)
+    assert "Left as they now are on the board: log, log/a, main.py\n" in make_flash(
+        board, FIXED, yes=True
+    )
     assert on_board(board) == {b"boot.py": FEW[b"boot.py"]} | newer
     assert on_disk(backup()) == FEW and copies() == ["1", "2"]
 
@@ -610,7 +637,8 @@ def test_a_swapped_board_is_left_alone(main, erase, moment, attach, make_flash, 
     before = board.contents()
     swap = lambda *_: setattr(board, "identity", "240ac4000002")  # noqa: E731
     interrupt(monkeypatch, *moment, swap)
-    assert "another board has taken the place" in make_flash(board, FIXED, erase=erase, fails=True)
+    said = make_flash(board, FIXED, erase=erase, fails=True, yes=True)
+    assert "another board has taken the place" in said
     assert board.contents() == before
 
 

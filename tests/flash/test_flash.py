@@ -2,7 +2,9 @@
 
 import os
 import random
+import re
 import socket
+import sys
 import threading
 import traceback
 from contextlib import closing, contextmanager, suppress
@@ -18,7 +20,7 @@ from firmware.flash.filesystem import BLOCK, room_for
 from firmware.steps import ROOT, Failure
 from tests.shared import images
 from tests.shared.esp32 import MB, PORT, binary, hurry, rows, table
-from tests.shared.make import git, make
+from tests.shared.make import git, make, run
 from tests.shared.targets import Interpreter
 
 from .files import on_disk
@@ -28,6 +30,18 @@ def test_make_flash_reaches_the_flasher(tmp_path):
     settings = {"BOARD": "RPI_PICO", "PORT": tmp_path / "unplugged", "fails": True}
     assert "no answer from" in make("flash", **settings)
     assert "ERASE must be 0 or 1" in make("flash", ERASE="no", **settings)
+    assert "YES must be 0 or 1" in make("flash", YES="no", **settings)
+
+
+def test_with_no_make_the_same_settings_are_taken_and_no_others(tmp_path):
+    def said(*words):
+        command = [sys.executable, "-m", "firmware", "flash", "--port", tmp_path / "unplugged"]
+        return run(*command, *words, fails=True)
+
+    (exported,) = re.findall(r"^export (BOARD .*)", (ROOT / "Makefile").read_text(), re.M)
+    assert "no answer from" in said(*(f"{name}=" for name in exported.split() if name != "PORT"))
+    assert "unknown BOARD 'PICO'" in said("BOARD=PICO")
+    assert "unrecognized arguments: YSE=1" in said("YSE=1")
 
 
 class Port(SimpleNamespace):

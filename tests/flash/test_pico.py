@@ -10,7 +10,6 @@ import struct
 import sys
 from collections import namedtuple
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
@@ -19,9 +18,11 @@ from firmware.flash import backups, files, link, rp2, session
 from firmware.flash.filesystem import Filesystem
 from firmware.steps import Failure
 from tests.shared import images
+from tests.shared.make import run
 
 from .files import on_board, on_disk, put
 from .pico import INFO, Pico, Pico2
+from .user import NO_TERMINAL, QUESTION, REFUSED, UNCHANGED
 
 pytestmark = pytest.mark.firmware
 
@@ -68,7 +69,6 @@ def built(tmp_path, monkeypatch):
     monkeypatch.setattr(sources, "prepare", lambda board, whole: whole and images.SOURCE)
     monkeypatch.setattr(build, "firmware", lambda board, source: built[-1])
     monkeypatch.setenv("BOARD", PICO.name)
-    monkeypatch.setattr("firmware.flash.flasher.GRACE", 0)
     monkeypatch.setattr(os, "sync", lambda: None)
     return built
 
@@ -96,9 +96,9 @@ def either():
     return Model(PICO2, Pico2, images.PICO2, images.PICO2, PICO2_FILES, PICO2_W_FILES)
 
 
-def refusal(port, erase=False, board=PICO):
+def refusal(port, erase=False, board=PICO, yes=False):
     with pytest.raises(Failure) as failure:
-        flash.flash(board, port, erase)
+        flash.flash(board, port, erase, yes)
     return str(failure.value)
 
 
@@ -155,7 +155,7 @@ def test_a_carry_over_that_finds_no_drive_is_finished_in_bootsel_mode(
     assert "mount its drive" in said and "leave out PORT=" in said
     assert f"are in {backups.FOLDER}" in said
     board.wait_for_drive()
-    flash.flash(either.board, "", erase=False)
+    flash.flash(either.board, "", erase=False, yes=True)
     assert on_board(board) == MINE
 
 
@@ -163,8 +163,8 @@ def test_the_wrong_firmware_in_bootsel_mode_can_be_undone(either, attach, varian
     board = attach(variant(either.old, either.w_files), MINE, either.kind)
     board.hold_bootsel()
     built.append(either.new)
-    flash.flash(either.board, "", erase=False)
-    assert "can't be checked beforehand" in capsys.readouterr().out
+    flash.flash(either.board, "", erase=False, yes=True)
+    assert "can't be checked beforehand" in capsys.readouterr().err
     built.append(variant(either.new, either.w_files))
     flash.flash(either.board, board.port, erase=False)
     assert on_board(board) == MINE
@@ -291,16 +291,57 @@ def test_boot_drives_of_another_chip_or_of_several_boards(drive):
 
 
 @pytest.mark.parametrize("erase", [False, True])
-def test_bootsel_mode_gets_a_warning_in_time_to_stop(erase, drive, monkeypatch, capsys):
-    def ctrl_c(seconds):
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr("firmware.flash.flasher.time", SimpleNamespace(sleep=ctrl_c))
-    assert refusal("", erase) == "interrupted\nThis run changed nothing on the board."
-    said = capsys.readouterr().out
+def test_bootsel_mode_is_not_flashed_with_no_terminal(erase, drive, capsys):
+    assert refusal("", erase) == f"{NO_TERMINAL}\n{UNCHANGED}"
+    said = capsys.readouterr().err
     assert "can't tell what the board runs" in said and "MICROPY_RELEASE=" in said
     assert ("formats what it can't mount" in said) != erase
     assert not list(drive.glob("*.uf2"))
+
+
+@pytest.mark.parametrize(
+    "typed", [b"\n", b"n\n", b"No\n", b"yes?\n", b"1\n", b"\xe4\n", b"\x04"], ids=repr
+)
+def test_any_answer_but_yes_is_no(typed, drive, answer, capsys):
+    answer(typed)
+    assert refusal("") == f"{REFUSED}\n{UNCHANGED}"
+    assert capsys.readouterr().err.endswith(QUESTION) and not list(drive.glob("*.uf2"))
+
+
+@pytest.mark.parametrize("typed", [b"y\n", b"Y\n", b" yes \n"], ids=repr)
+def test_one_yes_agrees_to_all_that_was_named(typed, drive, answer, capsys):
+    answer(typed)
+    assert "the firmware was sent" in refusal("")
+    said = capsys.readouterr().err
+    assert (said.count("Warning: "), said.count(QUESTION)) == (2, 1)
+    assert (drive / "firmware.uf2").read_bytes() == images.FROZEN.read_bytes()
+
+
+# A copy of the project ends its flash/__init__.py with this, to use the test's drive and image.
+STAND_INS = """
+from . import link, rp2
+rp2.MOUNT_POINTS = [%r]
+sources.prepare = lambda board, whole: Path(%r)
+build.firmware = lambda board, source: Path(%r)
+link._usb_ports = set
+BOOT_LIMIT = link.ANSWER_LIMIT = 0.1
+"""
+
+
+@pytest.mark.parametrize(
+    "command", [["make"], [sys.executable, "-m", "firmware"]], ids=["make", "no"]
+)
+def test_the_advice_for_a_script_works_with_make_and_without(command, drive, checkout):
+    with (checkout / "firmware/flash/__init__.py").open("a") as module:
+        module.write(STAND_INS % (str(drive), str(images.SOURCE), str(images.FROZEN)))
+    piped = run("sh", "-c", 'yes | "$@"', "sh", *command, "flash", cwd=checkout, fails=True)
+    closed = run("sh", "-c", '"$@" <&-', "sh", *command, "flash", cwd=checkout, fails=True)
+    for said in (piped, closed):
+        assert f"error: {NO_TERMINAL}\n{UNCHANGED}\n" in said
+    assert not list(drive.glob("*.uf2"))
+    said = run(*command, "flash", NO_TERMINAL.split()[-1], cwd=checkout, fails=True)
+    assert "Warning: " in said and QUESTION not in said and "the firmware was sent" in said
+    assert (drive / "firmware.uf2").read_bytes() == images.FROZEN.read_bytes()
 
 
 @pytest.mark.parametrize("erase", [False, True])
@@ -326,7 +367,7 @@ def test_the_copy_is_synced_and_its_drive_may_vanish(vanishes, drive, monkeypatc
 
     monkeypatch.setattr(os, "fsync", fsync)
     expected = "sent, but is not verified: no answer" if vanishes else "could not copy the image"
-    assert expected in refusal("")
+    assert expected in refusal("", yes=True)
     assert synced == [images.FROZEN.read_bytes()]
 
 
@@ -367,7 +408,7 @@ def test_picotool_is_used_when_no_drive_appears(picotool, monkeypatch, tmp_path)
 @pytest.mark.parametrize("kind", [" type:        RP2040\n", ""])  # picotool 2 and 1
 def test_picotool_finds_a_board_in_bootsel_mode_with_no_drive(kind, picotool, tmp_path):
     picotool(f"Device Information\n{kind} flash size:  2048K")
-    said = refusal("")
+    said = refusal("", yes=True)
     assert "the firmware was sent" in said and "still on it" not in said  # Nobody has seen them.
     assert (tmp_path / "loaded").read_bytes() == images.FROZEN.read_bytes()
 
