@@ -82,11 +82,7 @@ def rp2(board: Board, source: Path, manifest: Path, folder: Path, *options: str)
         env={"MICROPY_MPYCROSS": str(mpy_cross(source))},
     )
     sound.touch()
-    binary, image, partial = (folder / f"firmware.{kind}" for kind in ("bin", "uf2", "tmp"))
-    if not image.exists() or image.stat().st_mtime < binary.stat().st_mtime:
-        uf2.package(board, source, binary, partial)
-        partial.replace(image)
-    return image
+    return uf2.package(board, source, folder / "firmware.bin")
 
 
 def _commit_lockfiles(port: Path) -> None:
@@ -140,8 +136,8 @@ def _check_frozen(board: Board, image: Path) -> None:
     """Every port keeps the file name of each frozen module."""
     binary = image.with_suffix(".bin").read_bytes()
     if missing := [name for name in board.modules() if f"{name}.py\0".encode() not in binary]:
-        for kind in {image.suffix, ".bin"}:
-            image.with_suffix(kind).unlink()
+        for path in (image, image.with_suffix(".bin"), uf2.e10_file(image)):
+            path.unlink(missing_ok=True)
         raise Spoilt(
             f"the build ended well, but its image lacks {', '.join(missing)}, and so has been "
             f"deleted. Check that {board.manifest} includes leap's lib, and try again"

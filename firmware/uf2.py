@@ -21,7 +21,8 @@ _PAGE = 256
 _LAST_PAGE = 0x10FFFF00
 
 # For erratum RP2350-E10: without this first block, an A2 chip that has a partition table takes
-# no UF2. An A2 chip erases the last 4 KB of its flash for it, and later ones ignore it.
+# no UF2. An A2 chip erases the last 4 KB of its flash for it, which may hold a file. Later chips
+# ignore it.
 E10_BLOCK = struct.pack(
     "<8I256sI216xI",
     *_MAGIC_START,
@@ -51,8 +52,20 @@ def convert(board: Board, source: Path, binary: Path, image: Path) -> None:
     step("Converting to UF2", [*command, "--output", image, binary])
 
 
-def package(board: Board, source: Path, binary: Path, image: Path) -> None:
-    """Write the UF2 that picotool would."""
-    convert(board, source, binary, image)
-    if board.chip(source) == "rp2350":
-        image.write_bytes(E10_BLOCK + image.read_bytes())
+def e10_file(image: Path) -> Path:
+    """Return where an RP2350's image is kept with E10_BLOCK before it."""
+    return image.with_stem(f"{image.stem}-e10")
+
+
+def package(board: Board, source: Path, binary: Path) -> Path:
+    """Return the binary's UF2, brought up to date. An RP2350 also gets its e10_file()."""
+    image, partial = binary.with_suffix(".uf2"), binary.with_suffix(".tmp")
+    needs_e10 = board.chip(source) == "rp2350"
+    last = e10_file(image) if needs_e10 else image
+    if not (image.exists() and last.exists()) or last.stat().st_mtime < binary.stat().st_mtime:
+        convert(board, source, binary, partial)
+        partial.replace(image)
+        if needs_e10:
+            partial.write_bytes(E10_BLOCK + image.read_bytes())
+            partial.replace(last)
+    return image

@@ -163,7 +163,6 @@ class Rp2(Flasher):
         return new.pop() if new else None
 
     def write(self, source: Path, image: Path, plan: Plan, fresh: bool) -> None:
-        """Make the UF2 anew: the built one's uf2.E10_BLOCK may erase the filesystem's end."""
         binary = image.with_suffix(".bin").read_bytes()
         if fresh:
             # Blank all the way to the filesystem: the boot ROM mishandles a UF2 with gaps.

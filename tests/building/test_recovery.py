@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from firmware import boards, build, sources, steps
+from firmware import boards, build, sources, steps, uf2
 from firmware.steps import ROOT, Failure
 from tests.shared import images
 from tests.shared.building import FROZEN, activate_idf, build_elsewhere
@@ -55,6 +55,15 @@ def test_cmake_runs_until_it_has_succeeded(source, elsewhere, built_before):
     assert build.firmware(pico, source).with_suffix(".bin").read_bytes() == b"start" + FROZEN
 
 
+def test_a_folder_whose_only_uf2_has_the_erratums_block_gets_one_without(source):
+    pico2 = boards.find("RPI_PICO2")
+    image = build.firmware(pico2, source)
+    plain = image.read_bytes()
+    image.with_name("firmware-e10.uf2").replace(image)
+    uf2.package(pico2, source, image.with_suffix(".bin"))
+    assert image.read_bytes() == plain
+
+
 @pytest.mark.parametrize("name", ["lwip", "btstack"])
 def test_a_radios_missing_submodule_gets_the_advice(source, name):
     (source / "lib" / name / "frozen").unlink()
@@ -63,16 +72,16 @@ def test_a_radios_missing_submodule_gets_the_advice(source, name):
         build.firmware(boards.find("RPI_PICO2_W"), source)
 
 
-@pytest.mark.parametrize("name", ["RPI_PICO", "ESP32_GENERIC"])
+@pytest.mark.parametrize("name", ["RPI_PICO", "RPI_PICO2", "ESP32_GENERIC"])
 def test_an_image_that_lacks_a_module_is_deleted(name, source, elsewhere, monkeypatch, tmp_path):
     def built(image):
         (source / "lib/lwip/frozen").write_bytes(image)
         activate_idf(tmp_path, monkeypatch, image=image)
-        return build.firmware(boards.find(name), source if name == "RPI_PICO" else images.SOURCE)
+        return build.firmware(boards.find(name), source if "PICO" in name else images.SOURCE)
 
     with pytest.raises(Failure, match="its image lacks leap_tz, and so"):
         built(FROZEN.replace(b"leap_tz", b""))
-    assert not list((elsewhere / name).glob("firmware.*"))
+    assert not list((elsewhere / name).glob("firmware*"))
     (elsewhere / name / "left").touch()
     assert built(FROZEN).exists() and not (elsewhere / name / "left").exists()
 

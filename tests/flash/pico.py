@@ -64,7 +64,7 @@ class Pico:
         self._unplugged = threading.Event()
         self._thread = threading.Thread(target=self._live, args=(image,), daemon=True)
         self._thread.start()
-        self._until(Path(self.port).exists)
+        self.wait_for_port()
 
     def close(self):
         self._unplugged.set()
@@ -98,6 +98,9 @@ class Pico:
             image = self.folder / "old and new.uf2"
             image.write_bytes(as_uf2(self._flash_before(self.flashed[-1])) + self.flashed[-1])
             shutil.rmtree(self.drive)
+
+    def wait_for_port(self):
+        self._until(Path(self.port).exists)
 
     def wait_for_drive(self):
         self._until((self.drive / "INFO_UF2.TXT").exists)

@@ -33,6 +33,7 @@ PICO2 = boards.find("RPI_PICO2")
 PICO2_FILES, PICO2_W_FILES = (1024 * KB, 3072 * KB), (1536 * KB, 2560 * KB)
 needs_node = pytest.mark.skipif(images.skips_pico2(), reason=pico2.NO_NODE)
 MINE = {b"data": b"12"}
+LAST = "import rp2; last = rp2.Flash(start=3068 * 1024, len=4096); data = bytearray(4096)\n"
 Model = namedtuple("Model", "board kind old new files w_files")
 
 
@@ -201,16 +202,26 @@ def test_a_pico_is_refused_a_pico_2s_firmware_before_any_build(attach, built):
 @needs_node
 def test_a_pico_2_is_refused_a_picos_firmware_and_keeps_all_of_its_flash(attach, built, capsys):
     board = attach(images.PICO2, MINE, Pico2)
-    last = "import rp2; last = rp2.Flash(start=3068 * 1024, len=4096); data = bytearray(4096)\n"
-    board.run(last + "last.writeblocks(0, b'log ' * 1024)")
+    board.run(LAST + "last.writeblocks(0, b'log ' * 1024)")
     said = refusal(board.port, True)
     assert "chip is RP2350," in said and "Give BOARD=RPI_PICO2 or BOARD=RPI_PICO2_W. " in said
     built.append(images.PICO2)
     flash.flash(PICO2, board.port, erase=False)
     assert "Flashed RPI_PICO2: Raspberry Pi Pico2 with RP2350" in capsys.readouterr().out
     assert on_board(board) == MINE and not backups.FOLDER.exists()
-    assert board.run(last + "last.readblocks(0, data); print(data.count(b'log '))") == "1024\n"
-    assert board.flashed == [images.PICO2.read_bytes()[512:]]
+    assert board.run(LAST + "last.readblocks(0, data); print(data.count(b'log '))") == "1024\n"
+    assert board.flashed == [images.PICO2.read_bytes()]
+
+
+@needs_node
+@pytest.mark.parametrize(("name", "kept"), [("firmware.uf2", 1024), ("firmware-e10.uf2", 0)])
+def test_only_the_second_uf2_erases_the_end_of_the_flash(name, kept, attach):
+    board = attach(images.PICO2, None, Pico2)
+    board.run(LAST + "last.writeblocks(0, b'log ' * 1024)")
+    board.hold_bootsel()
+    shutil.copy(images.PICO2.with_name(name), board.drive / "firmware.uf2")
+    board.wait_for_port()
+    assert int(board.run(LAST + "last.readblocks(0, data); print(data.count(b'log '))")) == kept
 
 
 @needs_node

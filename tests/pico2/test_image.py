@@ -17,10 +17,12 @@ pytestmark = pytest.mark.firmware
 HEADER = "lib/pico-sdk/src/common/boot_uf2_headers/include/boot/uf2.h"
 
 
-def test_the_uf2_is_the_erratums_block_and_then_the_binary(pico2_image):
+def test_the_uf2_is_the_binary_and_a_second_has_the_erratums_block_too(pico2_image):
     defined = re.findall(r"#define (\w+) +(0x[0-9a-fA-F]+)", (images.SOURCE / HEADER).read_text())
     sdk = {name: int(value, 16) for name, value in defined}
-    first, *rest = struct.iter_unpack("<8I256s220sI", pico2_image.read_bytes())
+    second = pico2_image.with_name("firmware-e10.uf2").read_bytes()
+    assert second[512:] == pico2_image.read_bytes()
+    first, *rest = struct.iter_unpack("<8I256s220sI", second)
     magic = (sdk["UF2_MAGIC_START0"], sdk["UF2_MAGIC_START1"])
     flags = sdk["UF2_FLAG_FAMILY_ID_PRESENT"] | sdk["UF2_FLAG_EXTENSION_FLAGS_PRESENT"]
     assert first[:8] == (*magic, flags, 0x10FFFF00, 256, 0, 2, sdk["ABSOLUTE_FAMILY_ID"])
