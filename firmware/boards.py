@@ -35,7 +35,8 @@ class Board:
 
     def modules(self) -> list[str]:
         """Return those of ours that its manifest asks for: all, unless it picks some by name."""
-        text, ours = re.sub("#.*", "", self.manifest.read_text()), [m.stem for m in MODULES]
+        text = re.sub("#.*", "", self.manifest.read_text(encoding="utf-8"))
+        ours = [module.stem for module in MODULES]
         named = set(re.findall(r"""["'](\w+)(?:\.py)?["']""", text)) & set(ours)
         picks = named or re.search(r"modules *=", text)
         return [name for name in ours if not picks or name in named | {"leap"}]
@@ -57,7 +58,7 @@ class Board:
             raise Failure(f"unknown BOARD_VARIANT {self.variant!r} of {self.name}. {choices}")
 
     def _facts(self, source: Path) -> Any:
-        return json.loads((self.upstream(source) / "board.json").read_text())
+        return json.loads((self.upstream(source) / "board.json").read_text(encoding="utf-8"))
 
     def chip(self, source: Path) -> str:
         return str(self._facts(source)["mcu"])
@@ -79,5 +80,5 @@ def names() -> list[str]:
 def find(name: str, variant: str = "") -> Board:
     if name not in names():
         raise Failure(f"unknown BOARD {name!r}. The choices: {', '.join(names())}")
-    facts = json.loads((FOLDER / name / "board.json").read_text())
+    facts = json.loads((FOLDER / name / "board.json").read_text(encoding="utf-8"))
     return Board(name, facts["port"], facts.get("mcu", ""), variant)

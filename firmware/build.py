@@ -150,10 +150,10 @@ def firmware(board: Board, source: Path) -> Path:
     from_debian = source == debian.SOURCE and board.debian_manifest.exists()
     manifest = board.debian_manifest if from_debian else board.manifest
     own = board.upstream(source) / "manifest.py"
-    if own.exists() and "$(BOARD_DIR)" not in manifest.read_text():
+    if own.exists() and "$(BOARD_DIR)" not in manifest.read_text(encoding="utf-8"):
         raise Failure(f'{manifest} would drop {own}: include("$(BOARD_DIR)/manifest.py") in it')
     folder = BUILD / board.name
-    inputs = f"{source}\n{manifest.read_text()}{board.variant}"
+    inputs = f"{source}\n{manifest.read_text(encoding='utf-8')}{board.variant}"
     if board.port == "esp32":  # Its folder holds a copy of the port, set up for one ESP-IDF.
         inputs += f"{sources.version(source)}\n{idf.identity()}"
     with workspace(folder, inputs):
@@ -179,12 +179,12 @@ def trial(board: Board, source: Path, name: str, modules: list[Path]) -> Path:
     lines = ['freeze("$(PORT_DIR)/modules")']
     lines += [f"module({path.name!r}, {str(path.parent)!r})" for path in modules]
     with workspace(folder, f"{source} {board.name}"):
-        if not manifest.exists() or manifest.read_text() != "\n".join(lines):
+        if not manifest.exists() or manifest.read_text(encoding="utf-8") != "\n".join(lines):
             # The build goes by the files' dates. So it misses a module that has left the
             # manifest, or that an older file of the same name has replaced.
             (folder / "frozen_content.c").unlink(missing_ok=True)
             shutil.rmtree(folder / "frozen_mpy", ignore_errors=True)
-            manifest.write_text("\n".join(lines))
+            manifest.write_text("\n".join(lines), encoding="utf-8")
         image = rp2(board, source, manifest, folder)
         for kind in (".bin", ".uf2"):
             kept = shutil.copy(image.with_suffix(kind), folder / f"image-{name}{kind}")

@@ -146,5 +146,5 @@ def zones() -> None:
     from .zones import generated
 
     for path, text in generated().items():
-        path.write_text(text)
+        path.write_text(text, encoding="utf-8")
         print(path.relative_to(ROOT))

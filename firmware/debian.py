@@ -23,7 +23,7 @@ _LOCKED = re.compile(r"Could not get lock|locked by another process")  # From ap
 
 
 def _output(*command: str) -> str:
-    return subprocess.run(command, capture_output=True, text=True).stdout
+    return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace").stdout
 
 
 def _step_when_unlocked(title: str, *commands: list[str | Path]) -> None:
@@ -102,7 +102,7 @@ def _download(folder: Path) -> None:
         (folder / name).mkdir(parents=True, exist_ok=True)
     (folder / "status").touch()
     entry = f"[signed-by={KEYRING}] {mirror()} {SUITE} main\n"
-    (folder / "sources.list").write_text(f"deb {entry}deb-src {entry}")
+    (folder / "sources.list").write_text(f"deb {entry}deb-src {entry}", encoding="utf-8")
     (folder / "apt.conf").write_text(
         f"""
         Dir::Etc::SourceList "{folder}/sources.list";
@@ -115,7 +115,8 @@ def _download(folder: Path) -> None:
         #clear APT::Update::Pre-Invoke;
         #clear APT::Update::Post-Invoke;
         #clear APT::Update::Post-Invoke-Success;
-        """
+        """,
+        encoding="utf-8",
     )
     apt: list[str | Path] = ["apt-get", "--config-file", folder / "apt.conf"]
     step(
@@ -157,7 +158,8 @@ def sources() -> Path:
             for name in ("pico-sdk", "tinyusb"):
                 (apt / "usr/src" / name).replace(lib / name)
             # The build insists on this file, whether or not the manifest uses the library.
-            (lib / "micropython-lib/README.md").write_text("Debian has no micropython-lib.\n")
+            readme = lib / "micropython-lib/README.md"
+            readme.write_text("Debian has no micropython-lib.\n", encoding="utf-8")
             tree.rename(SOURCE)
             shutil.rmtree(apt)
     return SOURCE

@@ -62,7 +62,7 @@ class Process:
         return self._process.returncode is None
 
     def _said(self) -> str:
-        return Path(self._log.name).read_text()
+        return Path(self._log.name).read_text(encoding="utf-8", errors="replace")
 
     def _check(self) -> None:
         if self._process.poll() is not None or time.monotonic() > self._deadline:

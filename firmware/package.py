@@ -9,7 +9,7 @@ from pathlib import Path
 from . import tools
 from .steps import BUILD, ROOT, Failure
 
-PACKAGE = json.loads((ROOT / "package.json").read_text())
+PACKAGE = json.loads((ROOT / "package.json").read_text(encoding="utf-8"))
 MODULES: list[Path] = [ROOT / path for _, path in PACKAGE["urls"]]
 
 
@@ -40,5 +40,6 @@ def dist(folder: Path = BUILD / "dist") -> Path:
     names = [compile_module(module, folder).name for module in MODULES]
     shutil.copy(ROOT / "LICENSE", folder)
     index = folder / "package.json"
-    index.write_text(json.dumps(PACKAGE | {"urls": [[name, name] for name in names]}) + "\n")
+    contents = PACKAGE | {"urls": [[name, name] for name in names]}
+    index.write_text(json.dumps(contents) + "\n", encoding="utf-8")
     return index

@@ -6,7 +6,7 @@ from pathlib import Path
 def _split(page: Path, name: str) -> tuple[str, str, str]:
     """Return the page in three parts. The middle lies between <!-- name --> and <!-- /name -->."""
     start, end = f"<!-- {name} -->\n", f"<!-- /{name} -->"
-    before, rest = page.read_text().split(start)
+    before, rest = page.read_text(encoding="utf-8").split(start)
     middle, after = rest.split(end)
     return before + start, middle, end + after
 

@@ -28,7 +28,7 @@ Release = tuple[int, int, int]
 
 def release(source: Path) -> Release:
     header = source / "py/mpconfig.h"
-    text = header.read_text() if header.is_file() else ""
+    text = header.read_text(encoding="utf-8") if header.is_file() else ""
     numbers = dict(re.findall(r"#define MICROPY_VERSION_(MAJOR|MINOR|MICRO) \(?(\d+)", text))
     if not {"MAJOR", "MINOR"} <= numbers.keys():
         raise Failure(f"{source} is not a MicroPython checkout: no version in py/mpconfig.h")

@@ -63,7 +63,7 @@ def step(
     log.parent.mkdir(parents=True, exist_ok=True)
     print(f"{title} ...", end=" ", flush=True)
     start = time.monotonic()
-    with log.open("w") as output:
+    with log.open("w", encoding="utf-8") as output:
         for command in commands:
             print("$", shlex.join(map(str, command)), file=output, flush=True)
             require(str(command[0]))
@@ -76,7 +76,7 @@ def step(
                 stderr=output,
             ):
                 print("failed")
-                tail = log.read_text(errors="replace").splitlines()[-LOG_TAIL:]
+                tail = log.read_text(encoding="utf-8", errors="replace").splitlines()[-LOG_TAIL:]
                 kind = Spoilt if status < 0 else Failure  # By a signal, as when memory runs out.
                 raise kind(f"{title} failed. The end of {log}:\n" + "\n".join(tail))
     print(f"{time.monotonic() - start:.0f} s", flush=True)
@@ -120,9 +120,11 @@ def workspace(folder: Path, inputs: str) -> Iterator[None]:
 
     stamp = folder / ".inputs"
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with (folder.parent / f".{folder.name}.lock").open("w") as lock:
+    with (folder.parent / f".{folder.name}.lock").open("wb") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if folder.exists() and not (stamp.exists() and stamp.read_text() == inputs):
+        if folder.exists() and not (
+            stamp.exists() and stamp.read_text(encoding="utf-8") == inputs
+        ):
             shutil.rmtree(folder)
         folder.mkdir(exist_ok=True)
         stamp.unlink(missing_ok=True)
@@ -130,6 +132,6 @@ def workspace(folder: Path, inputs: str) -> Iterator[None]:
             yield
         except Failure as failure:
             if not isinstance(failure, Spoilt):  # An ordinary error leaves whole files.
-                stamp.write_text(inputs)
+                stamp.write_text(inputs, encoding="utf-8")
             raise
-        stamp.write_text(inputs)
+        stamp.write_text(inputs, encoding="utf-8")

@@ -7,7 +7,7 @@ from importlib import metadata
 from . import advice
 from .steps import ROOT, Failure
 
-_PINS = (ROOT / "firmware/requirements.txt").read_text()
+_PINS = (ROOT / "firmware/requirements.txt").read_text(encoding="utf-8")
 TZDATA = re.findall(r"^tzdata==(\S+)", _PINS, re.M)[0]  # The one that leap_zones was made from.
 OLDEST = {
     "mpremote": "1.25",  # From this one on, mip takes a package in a folder.

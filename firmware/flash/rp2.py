@@ -35,7 +35,7 @@ def _drives() -> dict[Path, str]:
     found: dict[Path, str] = {}
     for info in (Path(name) for each in MOUNT_POINTS for name in glob.glob(f"{each}/{_INFO}")):
         try:
-            text = f"{info.parent.name} {info.read_text(errors='replace')}"
+            text = f"{info.parent.name} {info.read_text(encoding='utf-8', errors='replace')}"
         except OSError:  # It has just gone, or is another user's.
             continue
         for name, chip in _BOARD_IDS.items():
@@ -125,7 +125,7 @@ class Rp2(Flasher):
     def check_board(self, source: Path) -> None:
         """Another board's firmware for the same chip would run, but without this one's drivers."""
         self._check_chip(self._chip, self.board.chip(source))
-        header = (self.board.upstream(source) / "mpconfigboard.h").read_text()
+        header = (self.board.upstream(source) / "mpconfigboard.h").read_text(encoding="utf-8")
         names = re.findall(r'#define MICROPY_HW_BOARD_NAME\s+"(.*)"', header)
         if self.erase or not self.survey or self.survey.name in names:
             return
