@@ -16,7 +16,7 @@ FOLDER = ROOT / "boards"
 class Board:
     name: str  # As MicroPython spells it.
     port: str  # "rp2" or "esp32"
-    mcu: str = ""  # Its chip, if our board.json names it. chip() needs the sources.
+    mcu: str  # Its chip, as our board.json names it. chip() needs the sources.
     variant: str = ""  # Such as "SPIRAM_OCT".
 
     @property
@@ -80,5 +80,8 @@ def names() -> list[str]:
 def find(name: str, variant: str = "") -> Board:
     if name not in names():
         raise Failure(f"unknown BOARD {name!r}. The choices: {', '.join(names())}")
-    facts = json.loads((FOLDER / name / "board.json").read_text(encoding="utf-8"))
-    return Board(name, facts["port"], facts.get("mcu", ""), variant)
+    path = FOLDER / name / "board.json"
+    facts = json.loads(path.read_text(encoding="utf-8"))
+    if not {"port", "mcu"} <= facts.keys():
+        raise Failure(f'{path} needs a "port", and the "mcu" from MicroPython\'s own board.json')
+    return Board(name, facts["port"], facts["mcu"], variant)

@@ -86,9 +86,8 @@ class Flasher(ABC):
         return self.survey
 
     def _check_chip(self, found: str, wanted: str) -> None:
-        """`wanted` is the board's chip, or empty if only its port is known yet."""
         mcu = _mcu(found)
-        if mcu == wanted or (not wanted and mcu.startswith(self.board.port)):
+        if mcu == wanted:
             return
         fitting = [f"BOARD={name}" for name in boards.names() if boards.find(name).mcu == mcu]
         advice = f"Give {' or '.join(fitting)}." if fitting else "No BOARD= has that chip."

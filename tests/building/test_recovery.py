@@ -97,6 +97,14 @@ def test_a_manifest_may_choose_fewer_modules(monkeypatch, tmp_path):
     assert board.modules() == ["leap", "leap_tz"]
 
 
+def test_a_board_must_name_its_chip(monkeypatch, tmp_path):
+    monkeypatch.setattr(boards, "FOLDER", tmp_path)
+    (tmp_path / "MINE").mkdir()
+    (tmp_path / "MINE/board.json").write_text('{ "port": "rp2" }')
+    with pytest.raises(Failure, match='MINE/board.json needs .* the "mcu"'):
+        boards.find("MINE")
+
+
 def test_a_step_that_is_killed_spoils_its_folder(tmp_path):
     for script, kept in [("touch half; false", True), ("touch half; kill -9 $$", False)]:
         with pytest.raises(Failure), steps.workspace(tmp_path / "folder", "inputs"):
