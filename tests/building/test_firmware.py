@@ -74,9 +74,9 @@ def test_one_line_in_an_outside_manifest(library, tmp_path):
 
 
 @pytest.mark.firmware
-def test_the_whole_manifest_and_its_command(library, tmp_path):
+def test_the_whole_manifest(library, tmp_path):
     page, manifest = PAGES["boards.md"], tmp_path / "manifest.py"
-    whole, commands, _, chosen = (text for _, text in blocks(page)[:4])
+    whole, _, chosen = (text for language, text in blocks(page) if language == "python")
     (ports,) = re.findall(r'`("\$\(PORT_DIR.*?)`', page.read_text())
     generic = whole.replace('"$(BOARD_DIR)/manifest.py"', ports)
 
@@ -88,27 +88,6 @@ def test_the_whole_manifest_and_its_command(library, tmp_path):
     for board in ("RPI_PICO", "ESP32_GENERIC"):
         assert modules(generic, board) >= NAMES | {"_boot"}
     assert modules(chosen + chosen.replace("leap_rtc", "leap_cron")) == modules(chosen)
-
-    # The port's own Makefile, for a board that has been built before. It only names CMake's call.
-    port = tmp_path / "micropython/ports/rp2"
-    (port / "boards/RPI_PICO_W").mkdir(parents=True)
-    (port / "build-RPI_PICO_W").mkdir()
-    (port / "build-RPI_PICO_W/Makefile").touch()
-    (port / "Makefile").symlink_to(images.SOURCE / "ports/rp2/Makefile")
-    (tmp_path / "micropython/py").symlink_to(images.SOURCE / "py")
-    (tmp_path / "micropython/lib/pico-sdk").mkdir(parents=True)
-    (tmp_path / "micropython/lib/pico-sdk/README.md").touch()
-    (tmp_path / "cmake").symlink_to(shutil.which("echo"))
-    clean, command = commands.replace("/path/to/manifest.py", str(manifest)).splitlines()
-
-    def typed(line):
-        env = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
-        return run(*line.split(), "MAKE=true", cwd=tmp_path / "micropython", env=env)
-
-    assert "_FROZEN_MANIFEST" not in typed(command)
-    for _ in range(2):  # The second time, it has not been built.
-        plan = typed(clean) + typed(command)
-        assert "-DMICROPY_BOARD=RPI_PICO_W" in plan and f"_FROZEN_MANIFEST={manifest}" in plan
 
 
 def test_help_lists_leap_only_if_it_is_frozen(pico, bare_pico):

@@ -25,8 +25,8 @@ TYPED = ["first-project.md", "battery-recipes.md"]
 # How the blocks begin that test_firmware.py, test_recipes.py and test_watchdog.py run.
 RUN_ELSEWHERE = ("include(", "import logging", "from machine import WDT")
 ONE_TEST = 'build/venv/bin/pytest "tests/core/test_leap.py::test_seconds[cpython]"'
-CLEAN = "make -C ports/rp2 BOARD=RPI_PICO_W clean"
-OWN_FIRMWARE = "make -C ports/rp2 BOARD=RPI_PICO_W FROZEN_MANIFEST=/path/to/manifest.py"
+RP2, ESP32 = "make -C ports/rp2 BOARD=RPI_PICO_W", "make -C ports/esp32 BOARD=ESP32_GENERIC"
+MANIFEST = "FROZEN_MANIFEST=/path/to/manifest.py"
 COPY = "mpremote soft-reset cp"
 CHECKS = "test_the_device_checks_give_makes_report"
 
@@ -43,8 +43,12 @@ COMMANDS = {
     "make install": "test_make_install_says_when_a_frozen_copy_hides_the_new_one",
     "make rule ZONE=Europe/Berlin": "test_make_rule",
     "make firmware BOARD=RPI_PICO": "test_make_firmware_builds_nothing_twice",
-    CLEAN: "test_the_whole_manifest_and_its_command",
-    OWN_FIRMWARE: "test_the_whole_manifest_and_its_command",
+    "make -C mpy-cross": "test_freezing_for_a_pico",
+    f"{RP2} submodules": "test_freezing_for_a_pico",
+    f"{RP2} clean": "test_freezing_for_a_pico",
+    f"{RP2} {MANIFEST}": "test_freezing_for_a_pico",
+    f"{ESP32} submodules": "test_freezing_for_an_esp32",
+    f"{ESP32} {MANIFEST}": "test_freezing_for_an_esp32",
     "make flash BOARD=RPI_PICO": "test_make_flash_reaches_the_flasher",
     "make test-board PORT=/dev/ttyACM0": "test_test_board_with_leap_frozen",
     "mpremote soft-reset mip install ./package.json": "test_mip_installs_the_sources_from_a_clone",

@@ -17,7 +17,7 @@ home = pathlib.Path(__file__).parent
 (home / "call.json").write_text(json.dumps(sys.argv[1:]))
 pathlib.Path("dependencies.lock").touch()
 output = pathlib.Path(sys.argv[sys.argv.index("-B") + 1])
-if output.exists() and (output / "sdkconfig").read_text() != "{version}":
+if (output / "sdkconfig").exists() and (output / "sdkconfig").read_text() != "{version}":
     sys.exit("Run 'idf.py fullclean' to start again.")
 if pathlib.Path("lockfiles").exists():
     if subprocess.call(["git", "diff", "--exit-code", "lockfiles/"]):
