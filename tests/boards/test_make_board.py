@@ -18,18 +18,29 @@ from tests.shared.make import make
 
 EXAMPLE = "Date:      2024-02-29 12:34:56 UTC\nWeekday:   Thursday\nUnix time: 1709210096\n"
 STATE = """
-import machine, os
-print(([(entry[0], os.stat(entry[0])[6]) for entry in os.ilistdir()], machine.RTC().datetime()))
+import machine, os, time
+files = [(entry[0], os.stat(entry[0])[6]) for entry in os.ilistdir()]
+print((files, machine.RTC().datetime(), time.ticks_ms()))
 """
 # Each of the checks runs on the emulator anyway. This one shows the route, and moves the clock.
 ONE = {"PYTEST_ADDOPTS": "-k gmtime_gives"}
 
 
-def state(device, start=datetime(2021, 1, 1)):
-    """Return the board's files, having checked that its clock has run on from the start."""
-    files, rtc = ast.literal_eval(device.run(STATE))
-    assert timedelta(0) < datetime(*rtc[:3], *rtc[4:7]) - start < timedelta(minutes=4)
-    return files
+@pytest.fixture
+def state():
+    began = time.time()
+
+    def state(device, start=datetime(2021, 1, 1)):
+        """Return the board's files, having checked that its clock has run on from the start.
+
+        It counts emulated time, but is put back by the host's, and either may be the faster.
+        """
+        files, rtc, uptime_ms = ast.literal_eval(device.run(STATE))
+        most = timedelta(seconds=time.time() - began + 2, milliseconds=uptime_ms)
+        assert timedelta(0) < datetime(*rtc[:3], *rtc[4:7]) - start < most
+        return files
+
+    return state
 
 
 @pytest.mark.firmware
@@ -37,7 +48,7 @@ def test_make_run_on_the_emulator():
     assert make("run").endswith("On the emulated RP2040:\n" + EXAMPLE)
 
 
-def test_make_run_on_a_port_leaves_a_slow_clock_no_slower(pico):
+def test_make_run_on_a_port_leaves_a_slow_clock_no_slower(pico, state):
     slow = datetime.now(timezone.utc).replace(tzinfo=None, microsecond=0) - timedelta(minutes=9)
     pico.run(f"import leap_rtc; leap_rtc.BoardClock().write({slow.timetuple()[:6]})")
     assert make("run", PORT=pico.device.port).endswith(EXAMPLE)
@@ -50,36 +61,40 @@ def test_make_repl():
     streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs}
     with subprocess.Popen(["make", "repl"], cwd=ROOT, env=environment(), **streams) as process:
         try:
-            seen, deadline = b"", time.monotonic() + 120
+            seen, deadline = b"", time.monotonic() + 300
+            # mpremote drops what is typed while it sets up the terminal, so type until it is seen.
             for wanted, typed in [
-                (b"to exit this shell", b"import leap; leap.iso_week(2026, 1, 7)\r"),
-                (b"(2026, 2, 3)", b"\x1d"),
+                (b"to exit this shell", b""),
+                (b">>> ", b"\r"),
+                (b"(2026, 2, 3)", b"import leap; leap.iso_week(2026, 1, 7)\r"),
             ]:
                 while wanted not in seen:
                     assert time.monotonic() < deadline, seen
-                    seen += os.read(ours, 999) if select.select([ours], [], [], 1)[0] else b""
-                time.sleep(0.5)  # mpremote drops what is typed while it sets up the terminal.
-                os.write(ours, typed)
-            assert process.wait(30) == 0
+                    if select.select([ours], [], [], 0.5)[0]:
+                        seen += os.read(ours, 999)
+                    else:
+                        os.write(ours, typed)
+            os.write(ours, b"\x1d")
+            assert process.wait(300) == 0
         finally:
             process.terminate()
 
 
-def test_test_board_with_leap_frozen(pico):
+def test_test_board_with_leap_frozen(pico, state):
     output = make("test-board", PORT=pico.device.port, env=ONE)
     assert "Raspberry Pi Pico with RP2040, MicroPython 1." in output
     assert "leap: frozen" in output and "1 passed" in output
     assert state(pico.device) == []
 
 
-def test_test_board_with_leap_absent(bare_pico):
+def test_test_board_with_leap_absent(bare_pico, state):
     bare_pico.run("with open('data.txt', 'w') as file: file.write('mine')")
     output = make("test-board", PORT=bare_pico.port, env=ONE)
     assert "leap: not on the board, so lent" in output and "1 passed" in output
     assert state(bare_pico) == [("data.txt", 4)]
 
 
-def test_test_board_fails_a_wrong_installed_copy_and_still_puts_the_clock_back(bare_pico):
+def test_test_board_fails_a_wrong_installed_copy_and_still_puts_the_clock_back(bare_pico, state):
     wrong = "UNIX = 0\nto_rtc = from_rtc = to_seconds = lambda *_: 1 // 0"
     bare_pico.run(f"with open('leap.py', 'w') as file: file.write({wrong!r})")
     output = make("test-board", PORT=bare_pico.port, env=ONE, fails=True)

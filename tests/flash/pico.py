@@ -18,7 +18,7 @@ from firmware import emulator, pico2
 from firmware.pico import QUIET
 
 FOLDER = "LEAP_TEST_PICO"  # An environment variable.
-LIMIT = 60  # Seconds for the board to answer.
+LIMIT = 300  # Seconds for the board to answer. Only a test that hangs waits so long.
 INFO = "UF2 Bootloader v3.0\nModel: Raspberry Pi RP2\nBoard-ID: RPI-RP2\n"
 
 
@@ -62,6 +62,14 @@ class Pico:
         self.folder, self.port, self.drive = folder, str(folder / "tty"), folder / "media/BOOT"
         self.flashed = []  # Each UF2 that it has taken.
         self._unplugged = threading.Event()
+        self._sending = threading.Lock()
+        send = SerialTransport.exec_raw_no_follow
+
+        def send_whole(transport, command):
+            with self._sending:
+                send(transport, command)
+
+        monkeypatch.setattr(SerialTransport, "exec_raw_no_follow", send_whole)
         self._thread = threading.Thread(target=self._live, args=(image,), daemon=True)
         self._thread.start()
         self.wait_for_port()
@@ -88,7 +96,8 @@ class Pico:
             with self._boot(image) as device:
                 os.symlink(device.port, self.port)
                 self._until(bootsel.exists)
-                os.unlink(self.port)
+                with self._sending:  # Its last 100 ms may be over before the host has read a byte.
+                    os.unlink(self.port)
             bootsel.unlink(missing_ok=True)
             self.drive.mkdir(parents=True)
             (self.drive / "INFO_UF2.TXT").write_text(self.info)
@@ -109,6 +118,8 @@ class Pico:
     def _repl(self):
         transport = SerialTransport(self.port)
         with closing(transport.serial):
+            transport.serial.write(b"\x02")  # Let main.py end: mpremote would interrupt it.
+            transport.read_until(1, b">>> ", timeout=LIMIT)
             transport.enter_raw_repl(soft_reset=False, timeout_overall=LIMIT)
             yield transport
 

@@ -15,7 +15,7 @@ from firmware.flash import backups, esp32, files, link, session
 from firmware.steps import Failure
 from tests.shared import images
 from tests.shared.building import FROZEN, activate_idf
-from tests.shared.esp32 import LEAP, MB, PROGRAM_AT, Esp32, image, table
+from tests.shared.esp32 import LEAP, MB, PATIENCE, PROGRAM_AT, Esp32, image, table
 from tests.shared.make import make, run
 
 from .files import ODD, on_board, on_disk, put
@@ -48,7 +48,7 @@ def attach(tmp_path, monkeypatch):
     monkeypatch.setattr(backups, "FOLDER", tmp_path / "backups")
     monkeypatch.setattr(sources, "prepare", lambda board, whole: whole and images.SOURCE)
     monkeypatch.setattr(session, "boot_time", lambda port: 0)
-    set_limits(monkeypatch, prompt=0.5, answer=1)
+    set_limits(monkeypatch, prompt=PATIENCE, answer=1)  # A silent board takes no real time.
     monkeypatch.setattr(os, "sync", lambda: None)
     for name in ("SOURCES", "MICROPY_DIR"):
         monkeypatch.delenv(name, raising=False)
@@ -181,8 +181,20 @@ def test_only_the_flash_is_copied_wherever_a_card_is_mounted(mount, attach, make
 
 @pytest.fixture
 def endless_boot(attach, monkeypatch):
-    """Do not wait long for its end. On a busy host, more tries make up for that."""
-    set_limits(monkeypatch, prompt=0.1, answer=10)
+    """Do not wait long for its end. Each further try waits twice as long, to suit a busy host."""
+    set_limits(monkeypatch, prompt=0.1, answer=PATIENCE)
+    real_open = link.Link._open
+
+    def open_link(self, limit):
+        session.PROMPT_LIMIT = 0.05
+        return real_open(self, limit)
+
+    def try_once(port):
+        session.PROMPT_LIMIT *= 2
+        return session.Session(port)
+
+    monkeypatch.setattr(link.Link, "_open", open_link)
+    monkeypatch.setattr(link, "Session", try_once)
 
 
 def test_a_boot_py_and_main_py_that_never_end(attach, make_flash, endless_boot):
@@ -279,17 +291,10 @@ def test_a_board_that_loops_since_it_was_given_128(attach, make_flash, endless_b
     assert on_board(board) == FEW
 
 
-def test_a_loop_that_ctrl_c_does_not_end_is_named_too(
-    attach, make_flash, no_prompt_comes, monkeypatch
-):
-    verify = flash._verify
-
-    def listen(*arguments):  # Now for long enough to hear it.
-        set_limits(monkeypatch, prompt=0.5, answer=1)
-        return verify(*arguments)
-
-    monkeypatch.setattr(flash, "_verify", listen)
-    loop = DEAF.replace(b"time.sleep(9)", b"print(%r); time.sleep(0.1)" % CORRUPTED)
+def test_a_loop_that_ctrl_c_does_not_end_is_named_too(attach, make_flash):
+    # One turn of it, once the host is listening: that sends Ctrl-A when it has emptied the port.
+    loop = b"import sys\nwhile sys.stdin.buffer.read(1) not in b'\\x01': pass\n"
+    loop += b"print(%r)\nsys.exit()\n" % CORRUPTED
     said = make_flash(attach(FIXED, {b"main.py": loop}), FIXED, fails=True, yes=True)
     assert f'the board loops on "{CORRUPTED}"' in said
 
@@ -667,13 +672,23 @@ def prompt_connection(*address, **options):
     return connection
 socket.create_connection = prompt_connection
 """
+# The first run waits for its Ctrl-C once the image is written.
+HOLD = f"""
+if "LEAP_TEST_HOLD" in os.environ:
+    import time
+    def _verify(*_):
+        print("Waiting for the board", flush=True)
+        time.sleep({PATIENCE})
+"""
 
 
 def test_make_flash_stopped_by_ctrl_c_and_run_again(attach, checkout, tmp_path, monkeypatch):
     board = attach(FIXED, FEW)
     (checkout / "lib/sitecustomize.py").write_text(NO_PAUSES)
     with (checkout / "firmware/flash/session.py").open("a") as module:
-        module.write("boot_time = lambda port: 0\n")
+        module.write(f"boot_time = lambda port: 0\nPROMPT_LIMIT = {PATIENCE}\n")
+    with (checkout / "firmware/flash/__init__.py").open("a") as module:
+        module.write(HOLD)
     activate_idf(tmp_path, monkeypatch, image=image(table(), NEW) + FROZEN)
     source = tmp_path / "micropython"  # The real port, in a tree that calls itself 1.28.
     shutil.copytree(images.SOURCE / "ports/esp32", source / "ports/esp32")
@@ -695,7 +710,7 @@ def test_make_flash_stopped_by_ctrl_c_and_run_again(attach, checkout, tmp_path, 
     with subprocess.Popen(
         ["make", "flash", *settings],
         cwd=checkout,
-        env=steps.environment(),
+        env=steps.environment() | {"LEAP_TEST_HOLD": "1"},
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         **streams,

@@ -21,7 +21,7 @@ from tests.shared import images
 from tests.shared.make import run
 
 from .files import on_board, on_disk, put
-from .pico import INFO, Pico, Pico2
+from .pico import INFO, LIMIT, Pico, Pico2
 from .user import NO_TERMINAL, QUESTION, REFUSED, UNCHANGED
 
 pytestmark = pytest.mark.firmware
@@ -34,6 +34,7 @@ PICO2_FILES, PICO2_W_FILES = (1024 * KB, 3072 * KB), (1536 * KB, 2560 * KB)
 needs_node = pytest.mark.skipif(images.skips_pico2(), reason=pico2.NO_NODE)
 MINE = {b"data": b"12"}
 LAST = "import rp2; last = rp2.Flash(start=3068 * 1024, len=4096); data = bytearray(4096)\n"
+WAITS = [(flash, "BOOT_LIMIT"), (link, "ANSWER_LIMIT"), (rp2, "DRIVE_LIMIT")]
 Model = namedtuple("Model", "board kind old new files w_files")
 
 
@@ -71,6 +72,8 @@ def built(tmp_path, monkeypatch):
     monkeypatch.setattr(build, "firmware", lambda board, source: built[-1])
     monkeypatch.setenv("BOARD", PICO.name)
     monkeypatch.setattr(os, "sync", lambda: None)
+    for module, name in [*WAITS, (session, "PROMPT_LIMIT"), (session, "BYTE_LIMIT")]:
+        monkeypatch.setattr(module, name, LIMIT)  # An emulator is as slow as its host.
     return built
 
 
@@ -126,8 +129,9 @@ def test_a_running_pico_keeps_its_files_and_runs_its_program_again(attach, capsy
 
 
 def test_a_boot_py_that_never_ends_and_swallows_a_ctrl_c(either, attach, monkeypatch):
-    monkeypatch.setattr(session, "PROMPT_LIMIT", 1)
-    hog = b"import time\ntry: time.sleep(999)\nexcept KeyboardInterrupt: time.sleep(999)\n"
+    monkeypatch.setattr(session, "PROMPT_LIMIT", 1)  # A busy host has more tries.
+    hog = b"import time\ndef hog():\n while True: time.sleep(9)\n"
+    hog += b"try: hog()\nexcept KeyboardInterrupt: hog()\n"
     board = attach(either.old, {b"boot.py": hog}, either.kind)
     with link.Link(board.port).session(restart=False) as talk:
         assert talk.survey.filesystem == Filesystem(*either.files)
@@ -285,7 +289,7 @@ def test_a_pico_2_w_keeps_its_network_drivers():
 @pytest.fixture
 def drive(tmp_path, monkeypatch):
     """The boot drive of a board that never comes back."""
-    for module, name in [(flash, "BOOT_LIMIT"), (link, "ANSWER_LIMIT"), (rp2, "DRIVE_LIMIT")]:
+    for module, name in WAITS:
         monkeypatch.setattr(module, name, 0.1)
     (tmp_path / "media/one").mkdir(parents=True)
     (tmp_path / "media/one/INFO_UF2.TXT").write_text(INFO)
@@ -385,7 +389,7 @@ def test_the_copy_is_synced_and_its_drive_may_vanish(vanishes, drive, monkeypatc
 @pytest.fixture
 def picotool(tmp_path, monkeypatch):
     """Return a function that installs a picotool which answers `info` so. No port is on USB."""
-    for module, name in [(flash, "BOOT_LIMIT"), (link, "ANSWER_LIMIT"), (rp2, "DRIVE_LIMIT")]:
+    for module, name in WAITS:
         monkeypatch.setattr(module, name, 0.1)
     monkeypatch.setattr(link.list_ports, "comports", list)
     monkeypatch.setenv("PATH", str(tmp_path))

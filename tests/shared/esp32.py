@@ -30,6 +30,7 @@ from firmware.steps import ROOT, Failure
 from tests.shared import images
 
 MB = 1 << 20
+PATIENCE = 120  # Seconds. Only a test that hangs waits so long.
 PORT = images.SOURCE / "ports/esp32"
 LEAP = [module.stem for module in package.MODULES]
 PROGRAM_AT, PROGRAM_SIZE = 0x10000, 0x10000
@@ -119,6 +120,7 @@ def hurry(monkeypatch):
         return printed.getvalue()
 
     def connect(*address, **options):
+        clock.silent = ()  # The new connection may get the address of that one.
         connection = socket.create_connection(*address, **options)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         clock.connection = connection.getsockname()
@@ -130,6 +132,7 @@ def hurry(monkeypatch):
         return len(ready) and (len(port._socket.recv(4096, socket.MSG_PEEK)) or 1)
 
     monkeypatch.setattr(protocol_socket.Serial, "in_waiting", property(in_waiting))
+    monkeypatch.setattr(esptool.loader, "SYNC_TIMEOUT", PATIENCE)
     monkeypatch.setattr(esptool.loader, "HexFormatter", len)  # For a trace that nobody prints.
     sockets = SimpleNamespace(**vars(socket) | {"create_connection": connect})
     monkeypatch.setattr(protocol_socket, "socket", sockets)
@@ -153,7 +156,7 @@ class Esp32:
             self.flash.data = mmap.mmap(file.fileno(), 0)
         size_code = (megabytes * MB).bit_length() - 1
         monkeypatch.setattr(protocol, "MOCK_FLASH_ID", size_code << 16 | 0x4020)
-        monkeypatch.setattr(server, "_CLIENT_RECV_TIMEOUT", 30)  # It gives a busy host 0.05 s.
+        monkeypatch.setattr(server, "_CLIENT_RECV_TIMEOUT", PATIENCE)  # In place of 0.05 s.
         monkeypatch.setattr(registers, "mac_bytes_for_chip", self._mac)
         monkeypatch.setattr(registers, "rom_profile", UNCACHED_REGISTERS)
         self.clock = hurry(monkeypatch)
