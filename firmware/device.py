@@ -51,7 +51,7 @@ for folder in path:  # Each may have a leap, though only the first is in use.
     sys.path[:] = [folder]
     sys.modules.pop("leap", None)
     try:
-        releases[folder] = getattr(__import__("leap"), "__version__", "0.1.0")
+        releases[folder] = getattr(__import__("leap"), "__version__", None)
     except Exception:
         pass
 sys.path[:] = path
@@ -85,7 +85,7 @@ class Description:
     version: str
     copies: dict[str, str | None]  # By module: "frozen", the file that it imports, or None.
     failures: dict[str, str]  # By module: what its import raised, if the board has it.
-    releases: dict[str, str]  # By folder of sys.path: the version of the leap in it.
+    releases: dict[str, str | None]  # By folder of sys.path: the version that its leap states.
     lending: bool = False
 
     def _state(self, name: str) -> str:
@@ -93,7 +93,7 @@ class Description:
             return f"import FAILED: {self.failures[name]}"
         if not (copy := self.copies[name]):
             return "not on the board" + (", so lent from this checkout" if self.lending else "")
-        # Only leap has a version. The others are installed with the one in their folder.
+        # Only leap has a __version__. The others are installed with the one in their folder.
         folder = ".frozen" if copy == "frozen" else plain_folder(posixpath.dirname(copy))
         release = self.releases.get(folder)
         if not release:
