@@ -61,11 +61,11 @@ def test_one_line_in_an_outside_manifest(library, tmp_path):
     expected = [
         NAMES,
         {"leap"},
-        {"leap", "leap_clock", "leap_rtc", "_leap_typed", "leap_tz"},
+        {"leap", "_leap_release", "leap_clock", "leap_rtc", "_leap_typed", "leap_tz"},
         {"leap"},
-        {"leap", "_leap_typed", "leap_tz", "leap_zones"},
-        {"leap", "_leap_typed", "leap_clock", "leap_ntp"},
-        {"leap", "_leap_typed", "leap_cron"},
+        {"leap", "_leap_release", "_leap_typed", "leap_tz", "leap_zones"},
+        {"leap", "_leap_release", "_leap_typed", "leap_clock", "leap_ntp"},
+        {"leap", "_leap_release", "_leap_typed", "leap_cron"},
     ]
     manifest = tmp_path / "manifest.py"
     for line, names in zip(lines, expected, strict=True):

@@ -37,7 +37,7 @@ def test_the_frozen_modules_convert_seconds_and_dates(pico2):
 
 
 def test_the_running_clock_rolls_over(pico2):
-    days = {(2024, 2, 28): (2024, 2, 29), (2038, 12, 31): (2039, 1, 1)}
+    days = {(2028, 2, 28): (2028, 2, 29), (2038, 12, 31): (2039, 1, 1)}
     cases = [
         (f"next_day{day}", ((*after, 0, 0), full(*after, 0, 0, 0)[6:]))
         for day, after in days.items()
@@ -46,13 +46,13 @@ def test_the_running_clock_rolls_over(pico2):
 
 
 def test_the_clock_starts_unset_and_keeps_its_time_if_it_cannot_hold_another(pico2):
-    sunday = (2024, 3, 31, 1, 2, 3)
+    sunday = (2030, 3, 31, 1, 2, 3)
     cases = [
-        ("BoardClock(min_year=2022).read()", Raises("ClockError", "never set: year 2021")),
+        ("clock.read()", Raises("ClockError", "never set: year 2021")),
         (f"clock.write({sunday})", None),
-        ("clock.write((70000, 1, 1, 0, 0, 0))", Raises(ValueError, "cannot hold 70000-01-01")),
+        ("clock.write((70000, 1, 1, 0, 0, 0))", Raises(ValueError, "not in 1000..9999")),
         ("clock.read()[:5], clock.read()[6:]", (sunday[:5], full(*sunday)[6:])),
-        ("leap.to_seconds(time.gmtime(), leap.UNIX) // 60", 1711846923 // 60),
+        ("leap.to_seconds(time.gmtime(), leap.UNIX) // 60", 1901149323 // 60),
     ]
     if sources.version(images.SOURCE) == (1, 25):
         refused = Raises(ValueError, "cannot hold 2100-03-01")
