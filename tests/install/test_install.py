@@ -115,7 +115,7 @@ def test_mypy_finds_the_types_of_the_installed_modules(checkout, tmp_path):
     (site,) = tmp_path.glob("venv/lib/*/site-packages")
     run(sys.executable, "-m", "pip", "install", *OFFLINE, "--target", site, checkout)
     program = f"import {', '.join(NAMES)}\nleap.is_leap('2024')\n"
-    program += "from leap_rtc import BoardClock, ClockError\nfrom leap_text import parse_iso\n"
+    program += "from leap_rtc import BoardClock\nfrom leap_text import parse_iso\n"
     (tmp_path / "user.py").write_text(program + "number: int = leap_zones.zone('UTC')\n")
     mypy = [tool("mypy"), "--strict", "--python-executable", python, "user.py"]
     first, second, summary = run(*mypy, cwd=tmp_path, fails=True).splitlines()

@@ -98,7 +98,7 @@ def test_the_venv_refuses_what_windows_would(computer):
 def test_help_needs_no_package_and_lists_every_command(computer):
     (targets,) = re.findall(r"^(run .*): \$\(TOOLS\)", (ROOT / "Makefile").read_text(), re.M)
     said = computer.firmware("--help")
-    listed = dict(re.findall(r"^  ([a-z][a-z-]+) ?(\[--port PORT\]|ZONE)?  ", said, re.M))
+    listed = dict(re.findall(r"^  ([a-z][a-z-]+) ?(\[--port PORT\]|ZONE|VERSION)?  ", said, re.M))
     assert set(listed) == {*targets.split(), "test-board"}
     assert (listed["install"], listed["dist"], listed["rule"]) == ("[--port PORT]", "", "ZONE")
     assert "firmware, flash and zones need Linux, macOS or WSL." in said

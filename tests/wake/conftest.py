@@ -6,7 +6,8 @@ from tests.shared.examples import battery, battery_pico
 from tests.shared.simulation import WORLD, printed
 from tests.shared.targets import script
 
-from .shared import BOARDS, HOURLY, JOB, SETUP, SPRING
+from .alone import SETUP
+from .shared import BOARDS, HOURLY, JOB, SPRING
 
 
 @pytest.fixture

@@ -29,25 +29,6 @@ BLOCKS = {  # The code of each recipe for a battery, by its heading.
     for heading, section in sections(PAGES["battery-recipes.md"].read_text()).items()
     for _, text in re.findall(BLOCK, section, re.M | re.S)
 }
-# For a Planner on its own.
-SETUP = """
-from leap_clock import BoardClock, ClockError
-from leap_cron import Cron
-from leap_tz import Zone
-from leap_wake import Planner
-
-class Clock:
-    t = None
-
-    def read(self):
-        if not self.t:
-            raise ClockError("not set")
-        return self.t
-
-clock, cron, runs = Clock(), Cron("0 7 * * *"), []
-sync = lambda: setattr(clock, "t", (2027, 1, 1, 6, 59, 0))
-"""
-
 on_two_hosts = pytest.mark.parametrize("interpreter", ["cpython", "unix"], indirect=True)
 on_each_board = pytest.mark.parametrize("kind", BOARDS)
 

@@ -8,8 +8,8 @@ import pytest
 from tests.shared.oracle import full
 from tests.shared.targets import Raises
 
+from .alone import SETUP
 from .promised import UNKNOWN
-from .shared import SETUP
 
 
 def test_each_argument_is_checked_and_named(target):
