@@ -42,17 +42,25 @@ def _plain_bytes(name: str, text: "_Text", wanted: str) -> bytes:
 
 def _plain_setting(name: str, text: "_Text", wanted: str, longest: int) -> str:
     """Return a setting's words with one space between them, and no comments or quotes."""
+    lines = _plain_bytes(name, text, wanted)  # A new str is slower to make than bytes.
     try:
-        lines = str(_plain_bytes(name, text, wanted), "utf-8")
+        lines.decode()
     except UnicodeError:
         raise ValueError("%s must be saved as UTF-8" % name)
     words = []
-    for line in lines.replace("\r", "\n").split("\n"):
+    for line in lines.replace(b"\r", b"\n").split(b"\n"):
         for word in line.split():
-            if word.startswith("#"):
+            if word.startswith(b"#"):
                 break
             words.append(word)
-    setting = " ".join(words).strip("\"' ")
+    quoted = b" ".join(words)
+    bare = quoted.strip(b"\"' ")
+    if bare != quoted:
+        for quote in (b'"', b"'"):
+            encloses_all = quoted.startswith(quote) and lines.endswith(quote)  # A comment too.
+            if quoted.count(quote) % 2 and not encloses_all:
+                raise ValueError("%s has a quote with no partner: is it cut short?" % name)
+    setting = bare.decode()
     if len(setting) > longest:
         raise ValueError("%s is over %s characters" % (name, longest))
     return setting
