@@ -1,41 +1,57 @@
-"""Generate leap_zones' tables from the pinned tzdata: each rule, and where it is wrong."""
+"""Generate the tables of leap_zones and _leap_history from the pinned tzdata."""
 
-import calendar
 import difflib
-import re
 import struct
 import textwrap
 from collections import defaultdict
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timezone
 from pathlib import Path
-from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import tzdata
 
-from leap_tz import _YEAR_END, _YEAR_START, Zone
-from leap_zones import _AREAS, TZDATA
+import leap
+from leap_tz import _YEAR_START
+from leap_zones import _AREAS, _END_DIGITS, _ERA_DIGITS, _FIRST_DAY, _HALF_MINUTE, TZDATA
 
+from . import eras
+from .eras import Era, History, Period
 from .steps import ROOT, Failure
 
-MODULE = ROOT / "lib/leap_zones.py"
+MODULE, HISTORY = ROOT / "lib/leap_zones.py", ROOT / "lib/_leap_history.py"
 DATA = Path(tzdata.__file__).parent
-NAMES = sorted((DATA / "zones").read_text().split())
+NAMES = sorted((DATA / "zones").read_text(encoding="utf-8").split())
 _BY_LOWER_CASE = {name.lower(): name for name in NAMES}
 
-UTC = timezone.utc
-# From the release's year to 2099, and a day more at each end for the zones' own New Year.
-FIRST = datetime(int(tzdata.IANA_VERSION[:4]) - 1, 12, 31, tzinfo=UTC)
-END = datetime(2100, 1, 2, tzinfo=UTC)
+# Times here are Unix seconds.
+_YEAR = int(tzdata.IANA_VERSION[:4])
+_ORIGIN = (_FIRST_DAY - leap.UNIX) * 86400
+_FIRST = _ORIGIN + _YEAR_START  # Early enough for any local time of that day.
+_FIRST_RECENT = eras.new_year(_YEAR - 1) + _YEAR_START
 
+_WIDTH = 96
+_PART_BYTES = 2000
 
-class Span(NamedTuple):
-    """A time during which a zone's rule is wrong, with what is right."""
+_HISTORY_SOURCE = '''\
+# SPDX-License-Identifier: MIT
+"""The past of every IANA time zone, in the form that leap_zones describes.
 
-    start: datetime
-    end: datetime
-    offset: int
-    abbreviation: str
+`make zones` writes this whole file.
+"""
+
+from _leap_release import _check_release
+
+_check_release(__name__, "{release}")
+
+_PAST_TZDATA = "{tzdata}"
+
+_PAST_RULES = (
+{rules})
+
+# One table, in parts, so that an import needs no large block of heap.
+_PAST_ERAS = (
+{parts})
+'''
 
 
 def _known(name: str) -> str:
@@ -49,7 +65,7 @@ def _known(name: str) -> str:
 
 def rule(name: str) -> str:
     """Return the POSIX rule that ends a zone's TZif file (RFC 8536)."""
-    return (DATA / "zoneinfo" / _known(name)).read_bytes().split(b"\n")[-2].decode()
+    return (DATA / "zoneinfo" / _known(name)).read_bytes().split(b"\n")[-2].decode("utf-8")
 
 
 def reference(name: str) -> ZoneInfo:
@@ -58,46 +74,38 @@ def reference(name: str) -> ZoneInfo:
         return ZoneInfo.from_file(file, name)
 
 
-def _listed_changes(name: str) -> set[datetime]:
+def _listed_changes(name: str) -> tuple[int, ...]:
     """Return the changes that the TZif file spells out before its rule takes over."""
     data = (DATA / "zoneinfo" / name).read_bytes()
     header = data.index(b"TZif", 4)  # The second one, which has 64-bit times.
     (count,) = struct.unpack_from(">I", data, header + 32)
-    times = struct.unpack_from(f">{count}q", data, header + 44)
-    return {datetime.fromtimestamp(time, UTC) for time in times if time > FIRST.timestamp()}
+    return struct.unpack_from(f">{count}q", data, header + 44)
 
 
-def wrong_spans(name: str) -> list[Span]:
-    """Return the spans in which the rule and zoneinfo differ, in offset or abbreviation."""
-    listed = _listed_changes(name)
-    if not listed:  # The rule has taken over.
-        return []
-    ours, theirs = Zone(rule(name)), reference(name)
-    instants = listed | {FIRST}
-    change = ours.next_change(FIRST.timetuple())
-    while change and change[0] <= END.year:
-        instants.add(datetime.fromtimestamp(calendar.timegm(change), UTC))
-        change = ours.next_change(change)
-    starts = sorted(each for each in instants if each < END)
-    spans: list[Span] = []
-    for start, end in zip(starts, [*starts[1:], END]):
-        local, utc = start.astimezone(theirs), start.timetuple()
-        right = calendar.timegm(local.timetuple()) - calendar.timegm(utc), str(local.tzname())
-        if right != (ours.offset(utc), ours.abbreviation(utc)):
-            spans.append(Span(start, end, *right))
-    return spans
+def _history(name: str) -> History:
+    zone, periods = reference(name), []
+    ends = [time for time in _listed_changes(name) if time > _FIRST]
+    for end in ends:
+        there = datetime.fromtimestamp(end - 1, zone)
+        offset = int(there.replace(tzinfo=timezone.utc).timestamp()) - (end - 1)
+        periods.append(Period(end, offset, str(there.tzname())))
+    return History(_FIRST, tuple(periods), rule(name))
+
+
+def _date(time: int) -> str:
+    return f"{datetime.fromtimestamp(time, timezone.utc):%Y-%m-%d}"
 
 
 def warning(name: str) -> str:
-    """Say when a zone's rule is not enough, or return ""."""
-    spans = wrong_spans(_known(name))
+    """Say when a zone's rule is not enough from the release's year on, or return ""."""
+    spans = eras.wrong_spans(_history(_known(name)), eras.new_year(_YEAR))
     if not spans:
         return ""
     first, *others = spans
-    more = f", and in {len(others)} more up to {others[-1].end:%Y-%m-%d}" if others else ""
+    more = f", and in {len(others)} more up to {_date(others[-1].stop)}" if others else ""
     wrong = (
-        f"Warning: this rule is wrong in the span from {first.start:%Y-%m-%d} to "
-        f"{first.end:%Y-%m-%d}{more}."
+        f"Warning: this rule is wrong in the span from {_date(first.start)} to "
+        f"{_date(first.stop)}{more}."
     )
     if tzdata.IANA_VERSION != TZDATA:  # Then leap_zones may not know of the span.
         return wrong
@@ -111,41 +119,77 @@ def _key(name: str) -> str:
     return key
 
 
-def _table() -> str:
+def _lines(values: dict[str, str]) -> list[str]:
+    """Return a table's lines, as they stand in a literal, from the value of each name."""
     keys = defaultdict(list)
-    for name in NAMES:
-        keys[rule(name)].append(_key(name))
-    table = ""
-    for text in sorted(keys):
-        lines = textwrap.wrap(" ".join([text, *keys[text]]), 96, break_on_hyphens=False)
-        table += "|\\\n".join(lines).replace(" ", "|") + "|\n"
-    return table
+    for name, value in values.items():
+        keys[value].append(_key(name) + "|")
+    lines = []
+    for value in sorted(filter(None, keys)):
+        rows = textwrap.wrap(" ".join([value + "|", *keys[value]]), _WIDTH, break_on_hyphens=False)
+        lines.append("\\\n".join(rows).replace(" ", "") + "\n")
+    return lines
 
 
-def _rows(span: Span) -> str:
-    """Return a row of _SPANS for each year whose seasons the span reaches into."""
-    rows = ""
-    for year in range(span.start.year - 1, span.end.year + 2):
-        new_year = datetime(year, 1, 1, tzinfo=UTC)
-        start = max((span.start - new_year) // timedelta(seconds=1), _YEAR_START)
-        end = min((span.end - new_year) // timedelta(seconds=1), _YEAR_END)
-        if start < end:
-            rows += f'        ({year}, {start}, {end}, {span.offset}, "{span.abbreviation}"),'
-            rows += f"  # {span.start:%Y-%m-%d} to {span.end:%Y-%m-%d}\n"
-    return rows
+def _base_36(number: int, width: int) -> str:
+    if not 0 <= number < 36**width:
+        raise Failure(f"{number} does not fit in an era's {width} digits")
+    digits = "0123456789abcdefghijklmnopqrstuvwxyz"
+    return "".join(digits[number // 36**place % 36] for place in reversed(range(width)))
 
 
-def _spans() -> str:
-    keys = defaultdict(list)
-    for name in NAMES:
-        if rows := "".join(map(_rows, wrong_spans(name))):
-            keys[rows].append(_key(name))
-    return "".join(f'    (b"|{"|".join(keys[rows])}|", (\n{rows}    )),\n' for rows in keys)
+def _packed(era: Era, rules: list[str]) -> str:
+    end, odd_seconds = divmod(era.end - _ORIGIN, _HALF_MINUTE)
+    if odd_seconds:
+        raise Failure(f"{era} does not end on a half minute")
+    return _base_36(end, _END_DIGITS) + _base_36(rules.index(era.rule), _ERA_DIGITS - _END_DIGITS)
+
+
+def _era_tables(by_name: dict[str, list[Era]]) -> tuple[list[str], str]:
+    """Return the lines of a table of eras, and the items of the tuple of their rules."""
+    rules = sorted({era.rule for each in by_name.values() for era in each})
+    packed = {name: "".join(_packed(era, rules) for era in by_name[name]) for name in by_name}
+    return _lines(packed), "".join(f'    b"{text}",\n' for text in rules)
+
+
+def _history_source(past: dict[str, list[Era]]) -> str:
+    lines, rules = _era_tables(past)
+    parts = [""]
+    for line in lines:
+        if len(parts[-1] + line) > _PART_BYTES:
+            parts.append("")
+        parts[-1] += line
+    return _HISTORY_SOURCE.format(
+        release=leap.__version__,
+        tzdata=tzdata.IANA_VERSION,
+        rules=rules,
+        parts="".join(f'    b"""\n{part}""",\n' for part in parts),
+    )
+
+
+def _replaced(source: str, before: str, new: str, after: str) -> str:
+    start = source.index(before) + len(before)
+    return source[:start] + new + source[source.index(after, start) :]
 
 
 def generated() -> dict[Path, str]:
     """Return what each generated file should hold."""
-    source = re.sub(r'TZDATA = ".*"', f'TZDATA = "{tzdata.IANA_VERSION}"', MODULE.read_text())
-    source = re.sub(r'(?<=b"""\n)[^"]*', lambda _: _table(), source)
-    source = re.sub(r"(?s)(?<=_SPANS = const\(\(\n).*?(?=\)\)\n)", lambda _: _spans(), source)
-    return {MODULE: source}
+    places = {name: _history(name) for name in NAMES if _listed_changes(name)}
+    plans = eras.plan(set(places.values()))
+    past, recent = {}, {}
+    for name, history in places.items():
+        past[name] = [era for era in plans[history] if era.end <= _FIRST_RECENT]
+        recent[name] = [era for era in plans[history] if era.end > _FIRST_RECENT]
+    recent_lines, recent_rules = _era_tables(recent)
+    tables = {
+        "_FIXED": _lines({name: rule(name) for name in NAMES if name not in places}),
+        "_TABLE": _lines({name: rule(name) for name in places}),
+        "_ERAS": recent_lines,
+    }
+    source = MODULE.read_text(encoding="utf-8")
+    source = _replaced(source, '\nTZDATA = "', tzdata.IANA_VERSION, '"')
+    source = _replaced(source, "_TZDATA_YEAR = const(", str(_YEAR), ")")
+    source = _replaced(source, "_RULES = const((\n", recent_rules, "))")
+    for table, lines in tables.items():
+        source = _replaced(source, f'{table} = const(b"""\n', "".join(lines), '"""')
+    return {MODULE: source, HISTORY: _history_source(past)}

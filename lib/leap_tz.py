@@ -9,16 +9,8 @@ from _leap_release import _check_release
 
 _check_release(__name__, "0.17.0")
 
-from _leap_typed import _plain_setting
-from leap import (
-    _in_range,
-    _second_of_day,
-    _time_tuple,
-    _wrong_type,
-    leap_day,
-    leap_mday,
-    to_days,
-)
+from _leap_rule import _read_setting, _zone_setting
+from leap import _in_range, _second_of_day, _time_tuple, leap_day, to_days
 
 try:
     from micropython import const
@@ -26,21 +18,16 @@ except ImportError:  # CPython
     const = lambda value: value
 
 if False:  # For type checkers; the compiler drops it.
-    from collections.abc import Sequence
+    from collections.abc import Iterable
     from typing import Any, Literal  # noqa: F401
 
+    from _leap_rule import _Change, _Rule
     from _leap_typed import _Text
     from leap import _Ints, _Tuple
 
-    _Rest = list[int]  # The bytes of a rule that have not been read. A new str would be slow.
-    _Change = tuple[
-        int,  # A month,
-        int,  # the days from its first to the earliest day for the change,
-        int | None,  # the weekday to wait for, if any,
-        int,  # and the seconds after that day starts in UTC.
-    ]
     _Period = tuple[int, int, str]  # End, offset and name.
     _Season = tuple[int, int, str, Any]  # The same, and the next season or None.
+    _Year = tuple[int | None, int, _Season]  # As _work_out() returns it.
 
 # The places in a season.
 _END = const(0)  # type: Literal[0]
@@ -59,197 +46,8 @@ _YEAR_START = const(-2 * _SECONDS_IN_DAY)
 _YEAR_END = const(368 * _SECONDS_IN_DAY)
 _LONGEST_CYCLE = const(40)  # Years until any year's calendar comes again.
 _SATURDAY = const(5)  # The weekday of day 0.
-_LAST_WEEK = const(5)
-_DAYS_BEFORE_MARCH = const(59)  # In a common year.
 
-_LONGEST_ZONE = const(100)
-_DIGITS = const("0123456789")
-_LETTERS = const(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")
-_ZERO = const(0x30)  # In ASCII.
-_NINE = const(0x39)
-_UTC_NAMES = const(("UTC", "GMT", "Z"))
-_FOR_SECONDS = const(": for an offset in seconds, use leap.add_seconds(utc, seconds)")
-_THE_FORM = const(": write hours and minutes east of UTC, such as '+05:30'")
-
-# The offsets that places have, which are all that an error should advise.
-_MOST_WEST = const(12 * 3600)
-_MOST_EAST = const(14 * 3600)
-_ODD_MINUTES = const((-570, -210, -150, 210, 270, 330, 345, 390, 525, 570, 630, 765, 825))
-_MOST_HHMM = const(1400)  # A larger number is not hours, minutes or hhmm.
-
-
-def _setting(name: str, value: "_Text") -> str:
-    wanted = "text such as '+05:30'"
-    if type(value).__name__ in ("int", "float"):  # Some ports have no float.
-        is_seconds = _MOST_HHMM < abs(value) < _SECONDS_IN_DAY  # type: ignore[arg-type]
-        raise _wrong_type(name, wanted, value, _FOR_SECONDS if is_seconds else _advice(str(value)))
-    return _plain_setting(name, value, wanted, _LONGEST_ZONE)
-
-
-def _is_name(text: str) -> bool:
-    """Return whether it looks like "Japan" or "Etc/GMT+5", and so cannot be a rule."""
-    if "/" in text and "," not in text:
-        return True
-    for digit in _DIGITS:
-        if digit in text:
-            return False
-    return text.upper() not in _UTC_NAMES
-
-
-# Each of these removes what it reads from the front of a list of the rule's bytes.
-
-
-def _take(rest: "_Rest", allowed: bytes) -> int:
-    return rest.pop(0) if rest and rest[0] in allowed else 0
-
-
-def _expected(what: str, rest: "_Rest") -> ValueError:
-    return ValueError("expected %s at %r" % (what, bytes(rest).decode()))
-
-
-def _name(rest: "_Rest") -> str:
-    quoted = _take(rest, b"<")
-    allowed = _LETTERS + b"0123456789+-" if quoted else _LETTERS
-    name = []
-    while rest and rest[0] in allowed:
-        name.append(rest.pop(0))
-    if len(name) < 3 or (quoted and not _take(rest, b">")):
-        raise _expected("a name such as CET", rest)
-    return bytes(name).decode()
-
-
-def _number(rest: "_Rest", what: str, low: int, high: int) -> int:
-    value = digits = 0
-    while rest and _ZERO <= rest[0] <= _NINE:
-        value = value * 10 + rest.pop(0) - _ZERO
-        digits += 1
-    if not digits:
-        raise _expected(what, rest)
-    # Spare zeros are refused, or "+015" would be 15 hours.
-    if digits > (3 if high > 99 else 2) or not low <= value <= high:
-        raise ValueError("%s %0*d is not in %s..%s" % (what, digits, value, low, high))
-    return value
-
-
-def _seconds(rest: "_Rest", most_hours: int = 24) -> int:
-    """Read [+-]hours[:minutes[:seconds]]."""
-    negative = not _take(rest, b"+") and _take(rest, b"-")
-    seconds = _number(rest, "hour", 0, most_hours) * 3600
-    if _take(rest, b":"):
-        seconds += _number(rest, "minute", 0, 59) * 60
-        if _take(rest, b":"):
-            seconds += _number(rest, "second", 0, 59)
-    return -seconds if negative else seconds
-
-
-def _change(rest: "_Rest", offset: int) -> "_Change":
-    """Read ,date[/time], where the time is on a clock so many seconds east."""
-    if not _take(rest, b","):
-        raise _expected("the dates of the changes", rest)
-    month, weekday = 1, None
-    if _take(rest, b"M"):
-        month = _number(rest, "month", 1, 12)
-        if not _take(rest, b"."):
-            raise _expected(".week", rest)
-        week = _number(rest, "week", 1, _LAST_WEEK)
-        if not _take(rest, b"."):
-            raise _expected(".weekday", rest)
-        weekday = (_number(rest, "weekday", 0, 6) - 1) % 7  # POSIX counts from Sunday.
-        if week < _LAST_WEEK:
-            days = (week - 1) * 7
-        elif month == 2:  # Its length varies, so count back from March.
-            month, days = 3, -7
-        else:
-            days = leap_mday(1, month) - 7
-    elif _take(rest, b"J"):  # These days never count 29 February.
-        days = _number(rest, "day", 1, 365) - 1
-        if days >= _DAYS_BEFORE_MARCH:
-            month, days = 3, days - _DAYS_BEFORE_MARCH
-    else:
-        days = _number(rest, "day", 0, 365)
-    seconds = _seconds(rest, 167) if _take(rest, b"/") else 2 * 3600
-    return month, days, weekday, seconds - offset
-
-
-def _plain_offset(text: str) -> int:
-    """Return the seconds of "+05:30" or "+0530"."""
-    digits = text[1:]
-    if len(digits) in (4, 6) and digits.isdigit():
-        text = text[0] + ":".join([digits[at : at + 2] for at in range(0, len(digits), 2)])
-    rest = list(text.encode())
-    seconds = _seconds(rest)
-    if rest:
-        raise _expected("the end", rest)
-    return seconds
-
-
-# These work out what to advise, for an offset that is refused.
-
-
-def _is_in_use(east: int) -> bool:
-    if east % 3600:
-        return east % 60 == 0 and east // 60 in _ODD_MINUTES
-    return -_MOST_WEST <= east <= _MOST_EAST
-
-
-def _is_in_use_either_way(size: int) -> bool:
-    return _is_in_use(size) or _is_in_use(-size)
-
-
-def _size_meant(offset: str) -> "int | None":
-    """Return the seconds of the likes of "+2", "5.5" and "-930", or None if we can't tell."""
-    offset = offset.replace(" ", "").lstrip("+-")
-    hours, fraction = offset.split(".", 1) if "." in offset else (offset, "0")
-    try:
-        if len(hours) == 3 and hours.isdigit() and hours[0] != "0":
-            if _is_in_use_either_way(int(hours) * 60):  # It may be minutes, as in JavaScript.
-                return None
-            hours = "0" + hours
-        size = _plain_offset("+" + hours)
-        if fraction in ("30", "45"):  # Some people write 5.30 for 5:30.
-            size += int(fraction) * 60
-        else:
-            size += int(fraction) * 3600 // 10 ** len(fraction)
-    except ValueError:
-        return None
-    return size
-
-
-def _clock(size: int) -> str:
-    clock = "%02d:%02d" % divmod(size // 60, 60)
-    return clock + ":%02d" % (size % 60) if size % 60 else clock
-
-
-def _advice(number: str) -> str:
-    """Return how to write the likes of "-5", "5.5" and "+930". Return "" rather than guess."""
-    sign = "-" if number[0] == "-" else "+"
-    size = _size_meant(number)
-    if size is None or not _is_in_use(-size if sign == "-" else size):
-        return ""
-    return ": write '%s%s'" % (sign, _clock(size))
-
-
-def _refuse_if_seconds(offset: str) -> None:
-    """Refuse the likes of "-18000" and "3600.0". None of them is a valid hhmm."""
-    digits = offset.lstrip("+-").split(".")[0]
-    if len(digits) in (4, 5) and digits.isdigit() and int(digits) >= 3600:
-        raise ValueError("expected an offset such as '+05:30', not %r%s" % (offset, _FOR_SECONDS))
-
-
-def _refuse_if_unclear(rule: str, offset: str, fault: str) -> None:
-    """If `offset` is one, such as "+2" or "5.5", refuse the rule and say how to write it."""
-    size = _size_meant(offset)
-    if size is None and offset.lstrip("+-").isdigit():
-        raise ValueError(fault % rule + _THE_FORM)
-    if not size:  # It is UTC, or there is more to the rule than that.
-        return
-    is_exact = offset.count(":") == 2 and size < _MOST_WEST  # Nobody gives seconds by mistake.
-    if not is_exact and not _is_in_use_either_way(size):
-        raise ValueError(fault % rule + _THE_FORM)
-    advice = "write '+%s' for east of UTC" % _clock(size)
-    if size <= _MOST_WEST:
-        advice += ", or '-%s' for west" % _clock(size)
-    raise ValueError("%s: %s" % (fault % rule, advice))
+_NO_YEAR: "_Year" = (None, 0, (0, 0, "", None))
 
 
 def _instant(change: "_Change", year: int, new_year: int) -> int:
@@ -259,6 +57,27 @@ def _instant(change: "_Change", year: int, new_year: int) -> int:
     if weekday is not None:
         days += (weekday - _SATURDAY - days) % 7
     return (days - new_year) * _SECONDS_IN_DAY + seconds
+
+
+def _periods(rule: "_Rule", year: int, new_year: int) -> "list[_Period]":
+    """Return the rule's periods from _YEAR_START to _YEAR_END, or a little more."""
+    offset, name, summer = rule
+    if not summer:
+        return [(_YEAR_END, offset, name)]
+    summer_offset, summer_name, to_summer, to_standard = summer
+    year -= 1
+    while (start := _instant(to_summer, year, new_year)) > _YEAR_START:
+        year -= 1
+    periods = []
+    while start < _YEAR_END:
+        end = _instant(to_standard, year, new_year)
+        year += 1
+        if end <= start:  # The summer spans New Year.
+            end = _instant(to_standard, year, new_year)
+        start = _instant(to_summer, year, new_year)
+        periods.append((end, summer_offset, summer_name))
+        periods.append((start, offset, name))
+    return periods
 
 
 def _chained(periods: "list[_Period]") -> "_Season":
@@ -278,82 +97,32 @@ class Zone:
     """A POSIX TZ rule, "UTC", or an offset east of it such as "+05:30"."""
 
     def __init__(self, rule: "_Text") -> None:
-        self._rule = rule = _setting("rule", rule)
-        self._changes: tuple[_Change, _Change] | None = None
-        # Where the rule is wrong, leap_zones puts (year, start, end, offset, name) here.
-        self._spans: Sequence[tuple[int, int, int, int, str]] = ()
+        self._text = _zone_setting("rule", rule)
+        self._rule = _read_setting(self._text)
         # The last result of _work_out(). It is replaced whole, so threads can share a zone.
-        self._known: tuple[int | None, int, _Season] = (None, 0, (0, 0, "", None))
-        if _is_name(rule):
-            raise ValueError("expected a rule, not %r: for a name use leap_zones.zone" % rule)
-        if rule.upper() in _UTC_NAMES or not rule.strip("0:."):
-            self._standard = 0, "GMT" if rule.upper() == "GMT" else "UTC"
-        elif rule[0] in "+-":
-            _refuse_if_seconds(rule)
-            if "." in rule:
-                _refuse_if_unclear(rule, rule, "offset %r has a fraction")
-            try:
-                self._standard = _plain_offset(rule), rule
-            except ValueError as error:
-                advice = _advice(rule) if rule[1:].isdigit() else ""
-                raise ValueError("%s%s" % (error, advice or _THE_FORM))
-        elif rule[0] in _DIGITS:
-            _refuse_if_seconds(rule)
-            _refuse_if_unclear(rule, rule, "offset %r has no sign")
-            raise ValueError("expected an offset such as '+05:30', not %r" % rule)
-        else:
-            if rule[:3].upper() in _UTC_NAMES:  # People read "UTC+2" as east of UTC.
-                _refuse_if_unclear(rule, rule[3:], "POSIX reverses the sign of %r")
-            self._read_posix(list(rule.encode()))
-
-    def _read_posix(self, rest: "_Rest") -> None:
-        name = _name(rest)
-        standard = -_seconds(rest)
-        self._standard = standard, name
-        if rest:
-            name = _name(rest)
-            summer = -_seconds(rest) if rest and rest[0] not in b"," else standard + 3600
-            self._summer = summer, name
-            self._changes = _change(rest, standard), _change(rest, summer)
-        if rest:
-            raise _expected("the end", rest)
+        self._known = _NO_YEAR
 
     def __repr__(self) -> str:
-        return "Zone(%r)%s" % (self._rule, " with exceptions" if self._spans else "")
+        return "Zone(%r)" % self._text
 
-    def _periods(self, year: int, new_year: int) -> "list[_Period]":
-        """Return the rule's periods from _YEAR_START to _YEAR_END, or a little more."""
-        if not self._changes:
-            return [(_YEAR_END,) + self._standard]
-        to_summer, to_standard = self._changes
-        year -= 1
-        while (start := _instant(to_summer, year, new_year)) > _YEAR_START:
-            year -= 1
-        periods = []
-        while start < _YEAR_END:
-            end = _instant(to_standard, year, new_year)
-            year += 1
-            if end <= start:  # The summer spans New Year.
-                end = _instant(to_standard, year, new_year)
-            start = _instant(to_summer, year, new_year)
-            periods += [(end,) + self._summer, (start,) + self._standard]
-        return periods
+    # leap_zones overrides these two, for a place whose rule has not always been the same.
 
-    def _work_out(self, year: int) -> "tuple[int, int, _Season]":
-        """Return the year, the day number of its 1 January, and its first season."""
+    def _work_out(self, year: int, days: int) -> "_Year":
+        """For a day number of the year, return the year, its first day, and its first season."""
         new_year = leap_day(year)
-        periods = self._periods(year, new_year)
-        for span_year, start, end, offset, name in self._spans:
-            if span_year == year:
-                before = [(min(until, start), east, called) for until, east, called in periods]
-                periods = before + [(end, offset, name)] + periods
-        return year, new_year, _chained(periods)
+        return year, new_year, _chained(_periods(self._rule, year, new_year))
+
+    def _years_after(self, year: int) -> "Iterable[int]":
+        """Return the years in which to look for the next change."""
+        _, _, summer = self._rule
+        # One summer may run into the next.
+        return range(year + 1, year + 2 + _LONGEST_CYCLE) if summer else ()
 
     def _season(self, year: int, days: int, seconds: int) -> "_Season":
         """Return the season so many seconds after a day number of that year starts, in UTC."""
         known_year, new_year, season = self._known
         if known_year != year:
-            known_year, new_year, season = self._known = self._work_out(year)
+            known_year, new_year, season = self._known = self._work_out(year, days)
         seconds += (days - new_year) * _SECONDS_IN_DAY
         while seconds >= season[_END]:
             season = season[_NEXT]
@@ -382,7 +151,7 @@ class Zone:
         # As _season() and _time_tuple(), in line: programs call this most.
         known_year, new_year, season = self._known
         if known_year != year:
-            known_year, new_year, season = self._known = self._work_out(year)
+            known_year, new_year, season = self._known = self._work_out(year, days)
         since_new_year = (days - new_year) * _SECONDS_IN_DAY + seconds
         while since_new_year >= season[_END]:
             season = season[_NEXT]
@@ -415,14 +184,10 @@ class Zone:
         year = utc[_YEAR]
         if end < _YEAR_END:
             return _time_tuple((year, 1, 1), leap_day(year), end)
-        if self._changes:  # One summer may run into the next.
-            later = (year + 1 + years for years in range(_LONGEST_CYCLE + 1))
-        else:
-            later = (span_year for span_year, *_ in self._spans if span_year > year)
-        for each in later:
-            _, new_year, season = self._work_out(each)
+        for each in self._years_after(year):
+            _, new_year, season = self._work_out(each, leap_day(each))
             while season[_END] <= 0:  # The year before has seen these.
                 season = season[_NEXT]
             if season[_END] < _YEAR_END:
-                return _time_tuple((year, 1, 1), new_year, season[_END])
+                return _time_tuple((each, 1, 1), new_year, season[_END])
         return None

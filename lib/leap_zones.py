@@ -1,20 +1,58 @@
 # SPDX-License-Identifier: MIT
-"""The present law of every IANA time zone. `make zones` writes TZDATA, _TABLE and _SPANS."""
+"""Every IANA time zone by name. `make zones` writes TZDATA and the tables.
+
+A place has its present rule, and before that a list of eras, each with an end and a rule. The
+eras that ended before _FIRST_RECENT_YEAR are in _leap_history.
+"""
 
 from _leap_release import _check_release
 
 _check_release(__name__, "0.17.0")
 
-from leap_tz import Zone, _is_name, _setting
+import sys
+
+from _leap_rule import _is_name, _read_posix, _zone_setting
+from leap import UNIX, from_days, leap_day
+from leap_tz import _NO_YEAR, Zone, _chained, _periods
 
 try:
     from micropython import const
 except ImportError:  # CPython
     const = lambda value: value
 
-TZDATA = "2026f"
+if False:  # For type checkers; the compiler drops it.
+    from collections.abc import Iterator, Sequence
 
-# In the table, each of these areas is written as a capital letter.
+    from _leap_typed import _Text
+    from leap_tz import _Year
+
+    _Eras = list[tuple[int, bytes]]  # The end and the rule of each.
+
+TZDATA = "2026f"
+_TZDATA_YEAR = const(2026)
+# The year before needs no history either, as a schedule may look back from today.
+_FIRST_RECENT_YEAR = const(_TZDATA_YEAR - 1)
+
+_YEAR = const(0)  # Its place in a date.
+_SECONDS_IN_DAY = const(86400)
+# As in leap_tz.
+_YEAR_START = const(-2 * _SECONDS_IN_DAY)
+_YEAR_END = const(368 * _SECONDS_IN_DAY)
+
+# An unset clock shows the first day of 1970. The west is behind that, and a schedule looks back.
+_DAYS_BEFORE_1970 = const(14)
+_FIRST_DAY = UNIX - _DAYS_BEFORE_1970
+
+# An era is written in base 36: its end, then the number of its rule. The end is in half minutes
+# from _FIRST_DAY, which is a small int, and is exact even for Monrovia.
+_END_DIGITS = const(6)
+_ERA_DIGITS = const(8)
+_HALF_MINUTE = const(30)
+_HALF_MINUTES_IN_DAY = const(_SECONDS_IN_DAY // _HALF_MINUTE)
+
+_IMPORT_TRIES = const(8)  # Each other thread or callback that imports the history can spoil one.
+
+# In the tables, each of these areas is written as a capital letter.
 _AREAS = const(
     (
         ("america/", "A"),
@@ -30,110 +68,144 @@ _AREAS = const(
     )
 )
 
-# A line for each rule, with the names that follow it in lower case: rule|name|name|
+# Each line of a table has a value, then the names that share it, in lower case: value|name|name|
+# The rules of the names that are no place, and so hold for all time:
+_FIXED = const(b"""
+<+01>-1|G-1|
+<+02>-2|G-2|
+<+03>-3|G-3|
+<+04>-4|G-4|
+<+05>-5|G-5|
+<+06>-6|G-6|
+<+07>-7|G-7|
+<+08>-8|G-8|
+<+09>-9|G-9|
+<+10>-10|G-10|
+<+11>-11|G-11|
+<+12>-12|G-12|
+<+13>-13|G-13|
+<+14>-14|G-14|
+<-00>0|factory|
+<-01>1|G+1|
+<-02>2|G+2|
+<-03>3|G+3|
+<-04>4|G+4|
+<-05>5|G+5|
+<-06>6|G+6|
+<-07>7|G+7|
+<-08>8|G+8|
+<-09>9|G+9|
+<-10>10|G+10|
+<-11>11|G+11|
+<-12>12|G+12|
+GMT0|G|G+0|G-0|G0|etc/greenwich|gmt|gmt+0|gmt-0|gmt0|greenwich|
+UTC0|etc/uct|etc/utc|etc/universal|etc/zulu|uct|utc|universal|zulu|
+""")
+
+# The present rules of places:
 _TABLE = const(b"""
 <+00>0|Fcasablanca|Fel_aaiun|
 <+00>0<+02>-2,M3.5.0/1,M10.5.0/3|Ntroll|
-<+01>-1|G-1|
-<+02>-2|G-2|
 <+0330>-3:30|Stehran|iran|
-<+03>-3|Nsyowa|Saden|Samman|Sbaghdad|Sbahrain|Sdamascus|Sistanbul|Skuwait|Sqatar|Sriyadh|G-3|\
-Eistanbul|Eminsk|turkey|
+<+03>-3|Nsyowa|Saden|Samman|Sbaghdad|Sbahrain|Sdamascus|Sistanbul|Skuwait|Sqatar|\
+Sriyadh|Eistanbul|Eminsk|turkey|
 <+0430>-4:30|Skabul|
-<+04>-4|Sbaku|Sdubai|Smuscat|Stbilisi|Syerevan|G-4|Eastrakhan|Esamara|Esaratov|Eulyanovsk|Imahe|\
-Imauritius|Ireunion|
+<+04>-4|Sbaku|Sdubai|Smuscat|Stbilisi|Syerevan|Eastrakhan|Esamara|Esaratov|Eulyanovsk|\
+Imahe|Imauritius|Ireunion|
 <+0530>-5:30|Scolombo|
 <+0545>-5:45|Skathmandu|Skatmandu|
-<+05>-5|Nmawson|Nvostok|Salmaty|Saqtau|Saqtobe|Sashgabat|Sashkhabad|Satyrau|Sdushanbe|Soral|\
-Sqostanay|Sqyzylorda|Ssamarkand|Stashkent|Syekaterinburg|G-5|Ikerguelen|Imaldives|
+<+05>-5|Nmawson|Nvostok|Salmaty|Saqtau|Saqtobe|Sashgabat|Sashkhabad|Satyrau|Sdushanbe|\
+Soral|Sqostanay|Sqyzylorda|Ssamarkand|Stashkent|Syekaterinburg|Ikerguelen|Imaldives|
 <+0630>-6:30|Srangoon|Syangon|Icocos|
-<+06>-6|Sbishkek|Sdacca|Sdhaka|Skashgar|Somsk|Sthimbu|Sthimphu|Surumqi|G-6|Ichagos|
-<+07>-7|Ndavis|Sbangkok|Sbarnaul|Sho_chi_minh|Shovd|Skrasnoyarsk|Snovokuznetsk|Snovosibirsk|\
-Sphnom_penh|Ssaigon|Stomsk|Svientiane|G-7|Ichristmas|
+<+06>-6|Sbishkek|Sdacca|Sdhaka|Skashgar|Somsk|Sthimbu|Sthimphu|Surumqi|Ichagos|
+<+07>-7|Ndavis|Sbangkok|Sbarnaul|Sho_chi_minh|Shovd|Skrasnoyarsk|Snovokuznetsk|\
+Snovosibirsk|Sphnom_penh|Ssaigon|Stomsk|Svientiane|Ichristmas|
 <+0845>-8:45|Ueucla|
-<+08>-8|Ncasey|Sbrunei|Schoibalsan|Sirkutsk|Skuala_lumpur|Skuching|Ssingapore|Sulaanbaatar|\
-Sulan_bator|G-8|singapore|
-<+09>-9|Schita|Sdili|Skhandyga|Syakutsk|G-9|Ppalau|
+<+08>-8|Ncasey|Sbrunei|Schoibalsan|Sirkutsk|Skuala_lumpur|Skuching|Ssingapore|\
+Sulaanbaatar|Sulan_bator|singapore|
+<+09>-9|Schita|Sdili|Skhandyga|Syakutsk|Ppalau|
 <+1030>-10:30<+11>-11,M10.1.0,M4.1.0|Ulhi|Ulord_howe|
-<+10>-10|Ndumontdurville|Sust-nera|Svladivostok|G-10|Pchuuk|Pport_moresby|Ptruk|Pyap|
-<+11>-11|Smagadan|Ssakhalin|Ssrednekolymsk|G-11|Pbougainville|Pefate|Pguadalcanal|Pkosrae|\
+<+10>-10|Ndumontdurville|Sust-nera|Svladivostok|Pchuuk|Pport_moresby|Ptruk|Pyap|
+<+11>-11|Smagadan|Ssakhalin|Ssrednekolymsk|Pbougainville|Pefate|Pguadalcanal|Pkosrae|\
 Pnoumea|Ppohnpei|Pponape|
 <+11>-11<+12>,M10.1.0,M4.1.0/3|Pnorfolk|
 <+1245>-12:45<+1345>,M9.5.0/2:45,M4.1.0/3:45|nz-chat|Pchatham|
-<+12>-12|Sanadyr|Skamchatka|G-12|kwajalein|Pfiji|Pfunafuti|Pkwajalein|Pmajuro|Pnauru|Ptarawa|\
-Pwake|Pwallis|
-<+13>-13|G-13|Papia|Penderbury|Pfakaofo|Pkanton|Ptongatapu|
-<+14>-14|G-14|Pkiritimati|
-<-00>0|factory|
-<-01>1|Lcape_verde|G+1|
+<+12>-12|Sanadyr|Skamchatka|kwajalein|Pfiji|Pfunafuti|Pkwajalein|Pmajuro|Pnauru|\
+Ptarawa|Pwake|Pwallis|
+<+13>-13|Papia|Penderbury|Pfakaofo|Pkanton|Ptongatapu|
+<+14>-14|Pkiritimati|
+<-01>1|Lcape_verde|
 <-01>1<+00>,M3.5.0/0,M10.5.0/1|Lazores|
-<-02>2|Anoronha|Lsouth_georgia|brazil/denoronha|G+2|
+<-02>2|Anoronha|Lsouth_georgia|brazil/denoronha|
 <-02>2<-01>,M3.5.0/-1,M10.5.0/0|Agodthab|Anuuk|Ascoresbysund|
 <-03>3|Aaraguaina|Aargentina/buenos_aires|Aargentina/catamarca|Aargentina/comodrivadavia|\
 Aargentina/cordoba|Aargentina/jujuy|Aargentina/la_rioja|Aargentina/mendoza|\
 Aargentina/rio_gallegos|Aargentina/salta|Aargentina/san_juan|Aargentina/san_luis|\
-Aargentina/tucuman|Aargentina/ushuaia|Aasuncion|Abahia|Abelem|Abuenos_aires|Acatamarca|Acayenne|\
-Acordoba|Acoyhaique|Afortaleza|Ajujuy|Amaceio|Amendoza|Amontevideo|Aparamaribo|Apunta_arenas|\
-Arecife|Arosario|Asantarem|Asao_paulo|Npalmer|Nrothera|Lstanley|brazil/east|G+3|
+Aargentina/tucuman|Aargentina/ushuaia|Aasuncion|Abahia|Abelem|Abuenos_aires|Acatamarca|\
+Acayenne|Acordoba|Acoyhaique|Afortaleza|Ajujuy|Amaceio|Amendoza|Amontevideo|Aparamaribo|\
+Apunta_arenas|Arecife|Arosario|Asantarem|Asao_paulo|Npalmer|Nrothera|Lstanley|\
+brazil/east|
 <-03>3<-02>,M3.2.0,M11.1.0|Amiquelon|
 <-04>4|Aboa_vista|Acampo_grande|Acaracas|Acuiaba|Aguyana|Ala_paz|Amanaus|Aporto_velho|\
-brazil/west|G+4|
+brazil/west|
 <-04>4<-03>,M9.1.6/24,M4.1.6/24|Asantiago|chile/continental|
-<-05>5|Abogota|Aeirunepe|Aguayaquil|Alima|Aporto_acre|Ario_branco|brazil/acre|G+5|
-<-06>6|G+6|Pgalapagos|
+<-05>5|Abogota|Aeirunepe|Aguayaquil|Alima|Aporto_acre|Ario_branco|brazil/acre|
+<-06>6|Pgalapagos|
 <-06>6<-05>,M9.1.6/22,M4.1.6/22|chile/easterisland|Peaster|
-<-07>7|G+7|
-<-08>8|G+8|Ppitcairn|
+<-08>8|Ppitcairn|
 <-0930>9:30|Pmarquesas|
-<-09>9|G+9|Pgambier|
-<-10>10|G+10|Prarotonga|Ptahiti|
-<-11>11|G+11|Pniue|
-<-12>12|G+12|
+<-09>9|Pgambier|
+<-10>10|Prarotonga|Ptahiti|
+<-11>11|Pniue|
 ACST-9:30|Udarwin|Unorth|
 ACST-9:30ACDT,M10.1.0,M4.1.0/3|Uadelaide|Ubroken_hill|Usouth|Uyancowinna|
 AEST-10|Ubrisbane|Ulindeman|Uqueensland|
-AEST-10AEDT,M10.1.0,M4.1.0/3|Nmacquarie|Uact|Ucanberra|Ucurrie|Uhobart|Umelbourne|Unsw|Usydney|\
-Utasmania|Uvictoria|
+AEST-10AEDT,M10.1.0,M4.1.0/3|Nmacquarie|Uact|Ucanberra|Ucurrie|Uhobart|Umelbourne|Unsw|\
+Usydney|Utasmania|Uvictoria|
 AKST9AKDT,M3.2.0,M11.1.0|Aanchorage|Ajuneau|Ametlakatla|Anome|Asitka|Ayakutat|us/alaska|
-AST4|Aanguilla|Aantigua|Aaruba|Abarbados|Ablanc-sablon|Acuracao|Adominica|Agrenada|Aguadeloupe|\
-Akralendijk|Alower_princes|Amarigot|Amartinique|Amontserrat|Aport_of_spain|Apuerto_rico|\
-Asanto_domingo|Ast_barthelemy|Ast_kitts|Ast_lucia|Ast_thomas|Ast_vincent|Atortola|Avirgin|
-AST4ADT,M3.2.0,M11.1.0|Aglace_bay|Agoose_bay|Ahalifax|Amoncton|Athule|Lbermuda|canada/atlantic|
+AST4|Aanguilla|Aantigua|Aaruba|Abarbados|Ablanc-sablon|Acuracao|Adominica|Agrenada|\
+Aguadeloupe|Akralendijk|Alower_princes|Amarigot|Amartinique|Amontserrat|Aport_of_spain|\
+Apuerto_rico|Asanto_domingo|Ast_barthelemy|Ast_kitts|Ast_lucia|Ast_thomas|Ast_vincent|\
+Atortola|Avirgin|
+AST4ADT,M3.2.0,M11.1.0|Aglace_bay|Agoose_bay|Ahalifax|Amoncton|Athule|Lbermuda|\
+canada/atlantic|
 AWST-8|Uperth|Uwest|
-CAT-2|Fblantyre|Fbujumbura|Fgaborone|Fharare|Fjuba|Fkhartoum|Fkigali|Flubumbashi|Flusaka|Fmaputo|\
-Fwindhoek|
+CAT-2|Fblantyre|Fbujumbura|Fgaborone|Fharare|Fjuba|Fkhartoum|Fkigali|Flubumbashi|\
+Flusaka|Fmaputo|Fwindhoek|
 CET-1|Falgiers|Ftunis|
 CET-1CEST,M3.5.0,M10.5.0/3|Fceuta|arctic/longyearbyen|Ljan_mayen|cet|Eamsterdam|Eandorra|\
-Ebelgrade|Eberlin|Ebratislava|Ebrussels|Ebudapest|Ebusingen|Ecopenhagen|Egibraltar|Eljubljana|\
-Eluxembourg|Emadrid|Emalta|Emonaco|Eoslo|Eparis|Epodgorica|Eprague|Erome|Esan_marino|Esarajevo|\
-Eskopje|Estockholm|Etirane|Evaduz|Evatican|Evienna|Ewarsaw|Ezagreb|Ezurich|met|poland|
+Ebelgrade|Eberlin|Ebratislava|Ebrussels|Ebudapest|Ebusingen|Ecopenhagen|Egibraltar|\
+Eljubljana|Eluxembourg|Emadrid|Emalta|Emonaco|Eoslo|Eparis|Epodgorica|Eprague|Erome|\
+Esan_marino|Esarajevo|Eskopje|Estockholm|Etirane|Evaduz|Evatican|Evienna|Ewarsaw|\
+Ezagreb|Ezurich|met|poland|
 CST-8|Schongqing|Schungking|Sharbin|Smacao|Smacau|Sshanghai|Staipei|prc|roc|
 CST5CDT,M3.2.0/0,M11.1.0/1|Ahavana|cuba|
-CST6|Abahia_banderas|Abelize|Achihuahua|Acosta_rica|Aedmonton|Ael_salvador|Aguatemala|Ainuvik|\
-Amanagua|Amerida|Amexico_city|Amonterrey|Aregina|Aswift_current|Ategucigalpa|Ayellowknife|\
-canada/mountain|canada/saskatchewan|mexico/general|
-CST6CDT,M3.2.0,M11.1.0|Achicago|Aindiana/knox|Aindiana/tell_city|Aknox_in|Amatamoros|Amenominee|\
-Anorth_dakota/beulah|Anorth_dakota/center|Anorth_dakota/new_salem|Aojinaga|Arankin_inlet|\
-Aresolute|cst6cdt|us/central|us/indiana-starke|
+CST6|Abahia_banderas|Abelize|Achihuahua|Acosta_rica|Aedmonton|Ael_salvador|Aguatemala|\
+Ainuvik|Amanagua|Amerida|Amexico_city|Amonterrey|Aregina|Aswift_current|Ategucigalpa|\
+Ayellowknife|canada/mountain|canada/saskatchewan|mexico/general|
+CST6CDT,M3.2.0,M11.1.0|Achicago|Aindiana/knox|Aindiana/tell_city|Aknox_in|Amatamoros|\
+Amenominee|Anorth_dakota/beulah|Anorth_dakota/center|Anorth_dakota/new_salem|Aojinaga|\
+Arankin_inlet|Aresolute|cst6cdt|us/central|us/indiana-starke|
 ChST-10|Pguam|Psaipan|
-EAT-3|Faddis_ababa|Fasmara|Fasmera|Fdar_es_salaam|Fdjibouti|Fkampala|Fmogadishu|Fnairobi|\
-Iantananarivo|Icomoro|Imayotte|
+EAT-3|Faddis_ababa|Fasmara|Fasmera|Fdar_es_salaam|Fdjibouti|Fkampala|Fmogadishu|\
+Fnairobi|Iantananarivo|Icomoro|Imayotte|
 EET-2|Ftripoli|Ekaliningrad|libya|
 EET-2EEST,M3.4.4/50,M10.4.4/50|Sgaza|Shebron|
 EET-2EEST,M3.5.0/0,M10.5.0/0|Sbeirut|
-EET-2EEST,M3.5.0/3,M10.5.0/4|Sfamagusta|Snicosia|eet|Eathens|Ebucharest|Echisinau|Ehelsinki|\
-Ekiev|Ekyiv|Emariehamn|Enicosia|Eriga|Esofia|Etallinn|Etiraspol|Euzhgorod|Evilnius|Ezaporozhye|
+EET-2EEST,M3.5.0/3,M10.5.0/4|Sfamagusta|Snicosia|eet|Eathens|Ebucharest|Echisinau|\
+Ehelsinki|Ekiev|Ekyiv|Emariehamn|Enicosia|Eriga|Esofia|Etallinn|Etiraspol|Euzhgorod|\
+Evilnius|Ezaporozhye|
 EET-2EEST,M4.5.5/0,M10.5.4/24|Fcairo|egypt|
 EST5|Aatikokan|Acancun|Acayman|Acoral_harbour|Ajamaica|Apanama|Arainy_river|Awinnipeg|\
 canada/central|est|jamaica|
-EST5EDT,M3.2.0,M11.1.0|Adetroit|Afort_wayne|Agrand_turk|Aindiana/indianapolis|Aindiana/marengo|\
-Aindiana/petersburg|Aindiana/vevay|Aindiana/vincennes|Aindiana/winamac|Aindianapolis|Aiqaluit|\
-Akentucky/louisville|Akentucky/monticello|Alouisville|Amontreal|Anassau|Anew_york|Anipigon|\
-Apangnirtung|Aport-au-prince|Athunder_bay|Atoronto|canada/eastern|est5edt|us/east-indiana|\
-us/eastern|us/michigan|
-GMT0|Fabidjan|Faccra|Fbamako|Fbanjul|Fbissau|Fconakry|Fdakar|Ffreetown|Flome|Fmonrovia|\
-Fnouakchott|Fouagadougou|Fsao_tome|Ftimbuktu|Adanmarkshavn|Lreykjavik|Lst_helena|G|G+0|G-0|G0|\
-etc/greenwich|gmt|gmt+0|gmt-0|gmt0|greenwich|iceland|
+EST5EDT,M3.2.0,M11.1.0|Adetroit|Afort_wayne|Agrand_turk|Aindiana/indianapolis|\
+Aindiana/marengo|Aindiana/petersburg|Aindiana/vevay|Aindiana/vincennes|Aindiana/winamac|\
+Aindianapolis|Aiqaluit|Akentucky/louisville|Akentucky/monticello|Alouisville|Amontreal|\
+Anassau|Anew_york|Anipigon|Apangnirtung|Aport-au-prince|Athunder_bay|Atoronto|\
+canada/eastern|est5edt|us/east-indiana|us/eastern|us/michigan|
+GMT0|Fabidjan|Faccra|Fbamako|Fbanjul|Fbissau|Fconakry|Fdakar|Ffreetown|Flome|\
+Fmonrovia|Fnouakchott|Fouagadougou|Fsao_tome|Ftimbuktu|Adanmarkshavn|Lreykjavik|\
+Lst_helena|iceland|
 GMT0BST,M3.5.0/1,M10.5.0|Ebelfast|Eguernsey|Eisle_of_man|Ejersey|Elondon|gb|gb-eire|
 HKT-8|Shong_kong|hongkong|
 HST10|hst|Phonolulu|Pjohnston|us/hawaii|
@@ -144,118 +216,177 @@ IST-5:30|Scalcutta|Skolkata|
 JST-9|Stokyo|japan|
 KST-9|Spyongyang|Sseoul|rok|
 MSK-3|Ekirov|Emoscow|Esimferopol|Evolgograd|w-su|
-MST7|Acreston|Adawson|Adawson_creek|Afort_nelson|Ahermosillo|Amazatlan|Aphoenix|Avancouver|\
-Awhitehorse|canada/pacific|canada/yukon|mst|mexico/bajasur|us/arizona|
-MST7MDT,M3.2.0,M11.1.0|Aboise|Acambridge_bay|Aciudad_juarez|Adenver|Ashiprock|mst7mdt|navajo|\
-us/mountain|
+MST7|Acreston|Adawson|Adawson_creek|Afort_nelson|Ahermosillo|Amazatlan|Aphoenix|\
+Avancouver|Awhitehorse|canada/pacific|canada/yukon|mst|mexico/bajasur|us/arizona|
+MST7MDT,M3.2.0,M11.1.0|Aboise|Acambridge_bay|Aciudad_juarez|Adenver|Ashiprock|mst7mdt|\
+navajo|us/mountain|
 NST3:30NDT,M3.2.0,M11.1.0|Ast_johns|canada/newfoundland|
 NZST-12NZDT,M9.5.0,M4.1.0/3|Nmcmurdo|Nsouth_pole|nz|Pauckland|
 PKT-5|Skarachi|
 PST-8|Smanila|
-PST8PDT,M3.2.0,M11.1.0|Aensenada|Alos_angeles|Asanta_isabel|Atijuana|mexico/bajanorte|pst8pdt|\
-us/pacific|
+PST8PDT,M3.2.0,M11.1.0|Aensenada|Alos_angeles|Asanta_isabel|Atijuana|mexico/bajanorte|\
+pst8pdt|us/pacific|
 SAST-2|Fjohannesburg|Fmaseru|Fmbabane|
 SST11|Pmidway|Ppago_pago|Psamoa|us/samoa|
-UTC0|etc/uct|etc/utc|etc/universal|etc/zulu|uct|utc|universal|zulu|
-WAT-1|Fbangui|Fbrazzaville|Fdouala|Fkinshasa|Flagos|Flibreville|Fluanda|Fmalabo|Fndjamena|\
-Fniamey|Fporto-novo|
+WAT-1|Fbangui|Fbrazzaville|Fdouala|Fkinshasa|Flagos|Flibreville|Fluanda|Fmalabo|\
+Fndjamena|Fniamey|Fporto-novo|
 WET0WEST,M3.5.0/1,M10.5.0|Lcanary|Lfaeroe|Lfaroe|Lmadeira|Elisbon|portugal|wet|
 WIB-7|Sjakarta|Spontianak|
 WIT-9|Sjayapura|
 WITA-8|Smakassar|Sujung_pandang|
 """)
 
-# The zones whose rule is wrong at times: |name|name|, then (year, start, end, offset, name) for
-# each span. Start and end are seconds from that year's 1 January in UTC.
+# The recent and future eras of the places that have any, and the rules that they number:
+_ERAS = const(b"""
+0yk7ao010z8eeo000zjmrc01|Fcasablanca|Fel_aaiun|
+0z8rk00f15uuko0a172hoo0918a4so0e18n3k00818w64o0518yrk00619024o0519ksw00d19mj0o0519w1c0061a3t8o05\
+1aii800o1apuko051b4z400n1bbvwo051behc0061bid8o051brg00061bxhoo051cecg00m1cm4g00c1crb0o051d85s00b\
+1dna800l1dr64o051e9r400k1ed7go051ew8000j1eyt8o051fj4g00i1fkuko051g5lc00h1g6gco051gs2800g1gshoo05\
+1gvio0061i35s0071jasw00f1pwgco0a1r4j0o091sc64o0e1so9s0081sy7go051t0sw0061t1nwo051tmu800d1to4so05\
+1txn40061u5uko051uk4000o1urgco051uuhc0061ux2ko051v6kw0061vdhoo051vt1s00n1vzj0o051wfio00m1wo5s00c\
+1wswso051x2f40061x764o051xow000l1xvsw00b1y1uko051ybcw0061yet8o051yxts00k1z0uko051zkao00i1zmgco05\
+1zphc0061zxoso05206rk006208hoo0520to000h20uj0o0520x4g006|Sgaza|Shebron|
+0zm8go030zug0o02|Ahavana|cuba|
+0zm8nc04|Arainy_river|Awinnipeg|canada/central|
+0zm8qo0p|Aedmonton|Ainuvik|Ayellowknife|canada/mountain|
+0zm8u00q|Avancouver|canada/pacific|
+""")
 # fmt: off
-_SPANS = const((
-    (b"|Fcasablanca|Fel_aaiun|", (
-        (2025, 31449600, 31795200, 3600, "+01"),  # 2025-12-31 to 2026-02-15
-        (2026, -86400, 3895200, 3600, "+01"),  # 2025-12-31 to 2026-02-15
-        (2026, 6919200, 22640400, 3600, "+01"),  # 2026-03-22 to 2026-09-20
-    )),
-    (b"|Aedmonton|Ainuvik|Ayellowknife|canada/mountain|", (
-        (2025, 31449600, 31795200, -25200, "MST"),  # 2025-12-31 to 2026-03-08
-        (2026, -86400, 5734800, -25200, "MST"),  # 2025-12-31 to 2026-03-08
-        (2026, 5734800, 26294400, -21600, "MDT"),  # 2026-03-08 to 2026-11-01
-    )),
-    (b"|Ahavana|cuba|", (
-        (2026, 26283600, 31795200, -14400, "CDT"),  # 2026-11-01 to 2027-03-14
-        (2027, -172800, 6238800, -14400, "CDT"),  # 2026-11-01 to 2027-03-14
-    )),
-    (b"|Arainy_river|Awinnipeg|canada/central|", (
-        (2025, 31449600, 31795200, -21600, "CST"),  # 2025-12-31 to 2026-03-08
-        (2026, -86400, 5731200, -21600, "CST"),  # 2025-12-31 to 2026-03-08
-        (2026, 5731200, 26290800, -18000, "CDT"),  # 2026-03-08 to 2026-11-01
-    )),
-    (b"|Avancouver|canada/pacific|", (
-        (2025, 31449600, 31795200, -28800, "PST"),  # 2025-12-31 to 2026-03-08
-        (2026, -86400, 5738400, -28800, "PST"),  # 2025-12-31 to 2026-03-08
-        (2026, 5738400, 26298000, -25200, "PDT"),  # 2026-03-08 to 2026-11-01
-    )),
-    (b"|Sgaza|Shebron|", (
-        (2036, 25138800, 25743600, 7200, "EET"),  # 2036-10-17 to 2036-10-24
-        (2037, 24361200, 25570800, 7200, "EET"),  # 2037-10-09 to 2037-10-23
-        (2038, 23065200, 26089200, 7200, "EET"),  # 2038-09-24 to 2038-10-29
-        (2039, 22374000, 26002800, 7200, "EET"),  # 2039-09-16 to 2039-10-28
-        (2040, 21078000, 25315200, 7200, "EET"),  # 2040-08-31 to 2040-10-20
-        (2041, 20300400, 23932800, 7200, "EET"),  # 2041-08-23 to 2041-10-05
-        (2042, 19609200, 23241600, 7200, "EET"),  # 2042-08-15 to 2042-09-27
-        (2043, 18313200, 22550400, 7200, "EET"),  # 2043-07-31 to 2043-09-19
-        (2044, 17622000, 21254400, 7200, "EET"),  # 2044-07-22 to 2044-09-03
-        (2045, 16844400, 20476800, 7200, "EET"),  # 2045-07-14 to 2045-08-26
-        (2046, 15548400, 19785600, 7200, "EET"),  # 2046-06-29 to 2046-08-18
-        (2047, 14857200, 18489600, 7200, "EET"),  # 2047-06-21 to 2047-08-03
-        (2048, 13561200, 17798400, 7200, "EET"),  # 2048-06-05 to 2048-07-25
-        (2049, 12783600, 16416000, 7200, "EET"),  # 2049-05-28 to 2049-07-10
-        (2050, 12092400, 15724800, 7200, "EET"),  # 2050-05-20 to 2050-07-02
-        (2051, 10796400, 15033600, 7200, "EET"),  # 2051-05-05 to 2051-06-24
-        (2052, 10105200, 13737600, 7200, "EET"),  # 2052-04-26 to 2052-06-08
-        (2053, 8722800, 12960000, 7200, "EET"),  # 2053-04-11 to 2053-05-31
-        (2054, 8031600, 12268800, 7200, "EET"),  # 2054-04-03 to 2054-05-23
-        (2055, 7344000, 10972800, 7200, "EET"),  # 2055-03-27 to 2055-05-08
-        (2056, 7257600, 10281600, 7200, "EET"),  # 2056-03-25 to 2056-04-29
-        (2057, 7084800, 8899200, 7200, "EET"),  # 2057-03-24 to 2057-04-14
-        (2058, 7603200, 8208000, 7200, "EET"),  # 2058-03-30 to 2058-04-06
-        (2068, 25311600, 25916400, 7200, "EET"),  # 2068-10-19 to 2068-10-26
-        (2069, 24534000, 25743600, 7200, "EET"),  # 2069-10-11 to 2069-10-25
-        (2070, 23842800, 25657200, 7200, "EET"),  # 2070-10-03 to 2070-10-24
-        (2071, 22546800, 25570800, 7200, "EET"),  # 2071-09-18 to 2071-10-23
-        (2072, 21855600, 25488000, 7200, "EET"),  # 2072-09-09 to 2072-10-22
-        (2073, 21078000, 24710400, 7200, "EET"),  # 2073-09-01 to 2073-10-14
-        (2074, 19782000, 24019200, 7200, "EET"),  # 2074-08-17 to 2074-10-06
-        (2075, 19090800, 22723200, 7200, "EET"),  # 2075-08-09 to 2075-09-21
-        (2076, 17794800, 22032000, 7200, "EET"),  # 2076-07-24 to 2076-09-12
-        (2077, 17017200, 21254400, 7200, "EET"),  # 2077-07-16 to 2077-09-04
-        (2078, 16326000, 19958400, 7200, "EET"),  # 2078-07-08 to 2078-08-20
-        (2079, 15030000, 19267200, 7200, "EET"),  # 2079-06-23 to 2079-08-12
-        (2080, 14338800, 17971200, 7200, "EET"),  # 2080-06-14 to 2080-07-27
-        (2081, 13561200, 17193600, 7200, "EET"),  # 2081-06-06 to 2081-07-19
-        (2082, 12265200, 16502400, 7200, "EET"),  # 2082-05-22 to 2082-07-11
-        (2083, 11574000, 15206400, 7200, "EET"),  # 2083-05-14 to 2083-06-26
-        (2084, 10278000, 14515200, 7200, "EET"),  # 2084-04-28 to 2084-06-17
-        (2085, 9500400, 13737600, 7200, "EET"),  # 2085-04-20 to 2085-06-09
-        (2086, 8809200, 12441600, 7200, "EET"),  # 2086-04-12 to 2086-05-25
-    )),
+_RULES = const((
+    b"<+00>0<+01>,J96,J46/3",
+    b"<+01>-1",
+    b"CDT4",
+    b"CST5CDT,M3.2.0/0,M11.1.0/1",
+    b"CST6CDT,M3.2.0,M11.1.0",
+    b"EEST-3",
+    b"EET-2",
+    b"EET-2EEST,J128,M10.4.4/50",
+    b"EET-2EEST,M10.3.4/50,M10.4.4/50",
+    b"EET-2EEST,M3.4.4/50,M10.2.4/50",
+    b"EET-2EEST,M3.4.4/50,M10.4.4/50",
+    b"EET-2EEST,M3.4.4/50,M6.1.4/50",
+    b"EET-2EEST,M3.4.4/50,M6.4.6",
+    b"EET-2EEST,M3.4.4/50,M8.3.5/26",
+    b"EET-2EEST,M3.4.4/50,M9.3.4/50",
+    b"EET-2EEST,M4.2.4/50,M10.4.4/50",
+    b"EET-2EEST,M5.5.6,M10.4.4/50",
+    b"EET-2EEST,M6.1.4/50,M10.4.4/50",
+    b"EET-2EEST,M6.4.4/50,M10.4.4/50",
+    b"EET-2EEST,M6.5.4/50,M10.4.4/50",
+    b"EET-2EEST,M7.2.4/50,M10.4.4/50",
+    b"EET-2EEST,M7.4.4/50,M10.4.4/50",
+    b"EET-2EEST,M8.3.4/50,M10.4.4/50",
+    b"EET-2EEST,M9.1.4/50,M10.4.4/50",
+    b"EET-2EEST,M9.3.4/50,M10.4.4/50",
+    b"MST7MDT,M3.2.0,M11.1.0",
+    b"PST8PDT,M3.2.0,M11.1.0",
 ))
 # fmt: on
 
 
-def zone(name: "str | bytes | bytearray | memoryview") -> Zone:
+def _look_up(key: bytes, table: bytes) -> bytes:
+    """Return the value for |name|, which is empty if the table lacks it."""
+    at = table.find(key)
+    if at < 0:
+        return b""
+    start = table.rfind(b"\n", 0, at) + 1
+    return table[start : table.find(b"|", start)]
+
+
+def _read_eras(key: bytes, table: bytes, rules: "Sequence[bytes]") -> "_Eras":
+    text = _look_up(key, table)
+    eras = []
+    for at in range(0, len(text), _ERA_DIGITS):
+        end, number = text[at : at + _END_DIGITS], text[at + _END_DIGITS : at + _ERA_DIGITS]
+        eras.append((int(end, 36), rules[int(number, 36)]))
+    return eras
+
+
+def _past_eras(key: bytes) -> "_Eras":
+    """Import the history, and keep only this name's share of it."""
+    for _ in range(_IMPORT_TRIES):
+        try:
+            from _leap_history import _PAST_ERAS, _PAST_RULES, _PAST_TZDATA
+        except (ImportError, KeyError) as error:
+            # It is missing, or another import has it half made, or removed it from under CPython.
+            cause = str(error)
+        else:
+            if _PAST_TZDATA == TZDATA:
+                return [era for part in _PAST_ERAS for era in _read_eras(key, part, _PAST_RULES)]
+            cause = "it has tzdata %s, not %s" % (_PAST_TZDATA, TZDATA)
+            break
+        finally:
+            sys.modules.pop("_leap_history", None)
+    raise ImportError(
+        "for a date before %d, install _leap_history.mpy or .py with leap_zones: %s"
+        % (_FIRST_RECENT_YEAR, cause)
+    )
+
+
+class _Place(Zone):
+    """A zone that follows its eras, and then its rule."""
+
+    def __init__(self, key: bytes, rule: bytes) -> None:
+        self._text = rule.decode()
+        self._rule = _read_posix(rule)
+        self._known = _NO_YEAR
+        self._key = key
+        self._recent_eras = _read_eras(key, _ERAS, _RULES)
+        self._all_eras: _Eras | None = None
+
+    def __repr__(self) -> str:
+        new_year = (leap_day(_TZDATA_YEAR) - _FIRST_DAY) * _HALF_MINUTES_IN_DAY
+        has_exceptions = any(end > new_year for end, _ in self._recent_eras)
+        return super().__repr__() + (" with exceptions" if has_exceptions else "")
+
+    def _eras(self, year: int) -> "_Eras":
+        """Return at least the eras that matter from that year on."""
+        if year >= _FIRST_RECENT_YEAR:
+            return self._recent_eras
+        if self._all_eras is None:
+            self._all_eras = _past_eras(self._key) + self._recent_eras
+        return self._all_eras
+
+    def _work_out(self, year: int, days: int) -> "_Year":
+        if days < _FIRST_DAY:
+            raise ValueError("year %s is before 1970: use a rule or an offset, not a name" % year)
+        new_year = leap_day(year)
+        year_starts = (new_year - _FIRST_DAY) * _HALF_MINUTES_IN_DAY
+        periods = []
+        for end, rule in self._eras(year):
+            if end > year_starts + _YEAR_START // _HALF_MINUTE:
+                seconds = min(end - year_starts, _YEAR_END // _HALF_MINUTE) * _HALF_MINUTE
+                for until, offset, name in _periods(_read_posix(rule), year, new_year):
+                    periods.append((min(until, seconds), offset, name))
+                if seconds == _YEAR_END:
+                    break
+        else:
+            periods += _periods(self._rule, year, new_year)
+        # 1969 must not pass for known, or its earlier days would go unchecked.
+        return year if year >= 1970 else None, new_year, _chained(periods)
+
+    def _years_after(self, year: int) -> "Iterator[int]":
+        # Any of tzdata's rules changes the clocks every year, or never.
+        yield year + 1
+        for end, _ in self._eras(year):
+            last_year = from_days(_FIRST_DAY + (end - 1) // _HALF_MINUTES_IN_DAY)[_YEAR]
+            if last_year > year:
+                yield last_year
+                yield last_year + 1
+
+
+def zone(name: "_Text") -> Zone:
     """Return the Zone of a name such as "Europe/Berlin", of a POSIX rule or of an offset."""
-    text = _setting("name", name)
+    text = _zone_setting("name", name)
     short = text.lower().replace(" ", "_")
     for area, letter in _AREAS:
         short = short.replace(area, letter)
-    key = ("|%s|" % short).encode()
-    place = -1 if "|" in short else _TABLE.find(key)
-    if place < 0:
-        if _is_name(text):
-            raise ValueError("unknown time zone %r: names are like 'Europe/Berlin'" % text)
-        return Zone(text)
-    start = _TABLE.rfind(b"\n", 0, place)
-    found = Zone(_TABLE[start : _TABLE.find(b"|", start)])
-    for keys, spans in _SPANS:
-        if key in keys:
-            found._spans = spans
-    return found
+    if "|" not in short:
+        key = ("|%s|" % short).encode()
+        if rule := _look_up(key, _TABLE):
+            return _Place(key, rule)
+        if rule := _look_up(key, _FIXED):
+            return Zone(rule)
+    if _is_name(text):
+        raise ValueError("unknown time zone %r: names are like 'Europe/Berlin'" % text)
+    return Zone(text)

@@ -58,14 +58,15 @@ def test_one_line_in_an_outside_manifest(library, tmp_path):
     assert lines[0] in (ROOT / "README.md").read_text().splitlines()
     for names in ([], ["leap_zones"], ["leap_ntp"], ["leap_cron"]):
         lines.append(f'include("path/to/leap/lib", modules={names})')
+    typed = {"leap", "_leap_release", "_leap_typed"}
     expected = [
         NAMES,
         {"leap"},
-        {"leap", "_leap_release", "leap_clock", "leap_rtc", "_leap_typed", "leap_tz"},
+        typed | {"leap_clock", "leap_rtc", "_leap_rule", "leap_tz"},
         {"leap"},
-        {"leap", "_leap_release", "_leap_typed", "leap_tz", "leap_zones"},
-        {"leap", "_leap_release", "_leap_typed", "leap_clock", "leap_ntp"},
-        {"leap", "_leap_release", "_leap_typed", "leap_cron"},
+        typed | {"_leap_history", "_leap_rule", "leap_tz", "leap_zones"},
+        typed | {"leap_clock", "leap_ntp"},
+        typed | {"leap_cron"},
     ]
     manifest = tmp_path / "manifest.py"
     for line, names in zip(lines, expected, strict=True):

@@ -78,3 +78,31 @@ def test_seconds_and_rtc_tuples_make_no_big_int(narrow):
         for call, twin in calls.items():
             cases.append((f"allocated(lambda: {call}) - allocated(lambda: {twin})", 0))
     assert narrow.check(cases, SETUP + "; eight = lambda n: (n, n, n, n, n, n, n, n)") == 12
+
+
+def test_a_name_converts_the_present_with_no_more_heap_than_its_result(narrow):
+    setup = """
+from leap_zones import zone
+NOW, eight = (2027, 7, 1, 12, 0, 0), lambda n: (n, n, n, n, n, n, n, n)
+def extra(here):
+    here.to_local(NOW)
+    return allocated(lambda: here.to_local(NOW)) - allocated(lambda: eight(1))
+"""
+    cases = [(f"extra(zone({name!r}))", 0) for name in ("Europe/Berlin", "Asia/Gaza")]
+    narrow.check(cases, SETUP + setup)
+
+
+def test_a_zone_keeps_under_6_kb_of_the_past(narrow):
+    setup = """
+from leap_zones import zone
+def kept(name):
+    here = zone(name)
+    gc.collect()
+    before = gc.mem_alloc()
+    here.offset((2000, 1, 1, 0, 0, 0))
+    gc.collect()
+    return gc.mem_alloc() - before
+"""
+    longest = ["Asia/Gaza", "Asia/Hebron", "Africa/Casablanca", "Asia/Tehran", "Asia/Damascus"]
+    calls = [f"kept({name!r})" for name in narrow.size(longest, longest[:1])]
+    assert 1000 < max(map(int, narrow.outcomes(calls, SETUP + setup))) < 6000

@@ -14,7 +14,8 @@ from tests.shared.modules import PUBLIC, TREES, needs
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_manifest_and_the_docs_bring_what_a_module_imports(name):
-    files = {f"{each}.py" for each in [name, *needs(name)]}
+    later = ["_leap_history"] if name == "leap_zones" else []  # A call imports it.
+    files = {f"{each}.py" for each in [name, *needs(name), *later]}
     frozen = set()
     options = SimpleNamespace(modules=[name], defaults=lambda modules: None)
     runpy.run_path(ROOT / "lib/manifest.py", {"options": options, "module": frozen.add})

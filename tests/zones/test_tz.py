@@ -122,7 +122,7 @@ def generated_rule(rng):
 
     # glibc looks only at the changes of the UTC year, so these stay clear of New Year.
     months = rng.sample([rng.randint(2, 5), rng.randint(8, 11)], 2)
-    standard, summer = rng.sample(["ABC", "wxyz", "<+0330>", "<-03>", "<A1b>", "Longname"], 2)
+    standard, summer = rng.sample(["ABC", "wxyz", "<+0330a>", "<a-03>", "<A1b>", "Longname"], 2)
     return f"{standard}{clock(23)}{summer}{rng.choice(['', clock(23)])}" + "".join(
         map(change, months)
     )
@@ -286,38 +286,12 @@ def test_bad_rules_say_what_is_wrong(target):
     target.check(cases, SETUP)
 
 
-def test_a_sign_that_people_and_posix_read_differently_gets_both_offsets(target):
-    cases = []
-    for rule, clock, seconds in [
-        ("UTC-8:00", "08:00", 8 * 3600),
-        ("UTC+2", "02:00", 7200),
-        ("GMT5", "05:00", 5 * 3600),
-        ("utc +5:30", "05:30", 19800),
-        ("GMT+0530", "05:30", 19800),
-        ("UTC\u22120:00:30", "00:00:30", 30),
-        ("2", "02:00", 7200),
-        ("0530", "05:30", 19800),
-        ("5:30", "05:30", 19800),
-        ("5.5", "05:30", 19800),
-        ("5.30", "05:30", 19800),
-        ("+5.75", "05:45", 20700),
-        ("-3.0", "03:00", 10800),
-        ("UTC+9.50", "09:30", 34200),
-    ]:
-        advice = f"+{clock}", f"-{clock}", "for east of UTC, or"
-        cases.append((f"Zone({rule!r})", Raises(ValueError, *advice)))
-        for sign, east in [("+", seconds), ("-", -seconds)]:
-            cases.append((f"Zone('{sign}{clock}').offset((2026, 1, 1, 0, 0, 0))", east))
-    for zero in ("0", "00:00", "0.0"):
-        calls = [
-            f"Zone({zero!r}).{name}((2026, 1, 1, 0, 0, 0))" for name in ("offset", "abbreviation")
-        ]
-        cases.append((", ".join(calls), (0, "UTC")))
-    for rule in ("3600", "5,5", "2h"):
-        cases.append((f"Zone({rule!r})", Raises(ValueError, "an offset such as", "+05:30", rule)))
-    assert target.check(cases, SETUP) == 14 * 3 + 6
-    with pytest.raises(ValueError, match=r"'\+08:00' for east of UTC, or '-08:00' for west"):
-        Zone("UTC-8:00")
+def test_zero_needs_no_sign(target):
+    cases = [
+        (f"at({zero!r}, (2026, 1, 1, 0, 0, 0))", (full(2026, 1, 1), 0, "UTC"))
+        for zero in ("0", "00:00", "0.0")
+    ]
+    target.check(cases, SETUP)
 
 
 def test_a_zone_shows_its_rule(target):

@@ -27,7 +27,7 @@ TIMES = [datetime(2030, month, 28, tzinfo=timezone.utc) for month in (1, 3, 7, 1
 
 def test_the_tables_are_those_of_the_pinned_tzdata():
     for path, text in zones.generated().items():
-        assert path.read_text() == text, "run `make zones`"
+        assert path.read_text("utf-8") == text, "run `make zones`"
 
 
 def test_every_name_in_any_case(target):
@@ -76,7 +76,7 @@ def test_settings_that_are_refused(target):
     cases = [(f"zone({name!r})", Raises(ValueError, "unknown", name)) for name in unknown]
     cases += [
         ("zone('Europe/Zürich')", Raises(ValueError, "unknown")),
-        ("zone('UTC-8:00')", Raises(ValueError, "+08:00", "-08:00")),
+        ("zone('UTC-8:00')", Raises(ValueError, "reverses the sign")),
         ("zone('CET-1CEST')", Raises(ValueError, "dates of the changes")),
         ("zone(1)", Raises(TypeError, "name must be", "int 1")),
     ]
@@ -88,7 +88,7 @@ def test_settings_that_are_refused(target):
 def test_an_offset_in_seconds_is_refused_and_the_advice_works(host):
     """Web APIs give these. Each is a quarter of an hour that some zone may have."""
     noon, cases = datetime(2026, 12, 21, 12), []
-    advice = "for an offset in seconds, use leap.add_seconds(utc, seconds)"
+    advice = "For an offset in seconds, use leap.add_seconds(utc, seconds)"
     for seconds in [*range(-12 * 3600, -3599, 900), *range(3600, 14 * 3600 + 1, 900)]:
         for call in ("zone", "leap_tz.Zone"):
             for text in (f"{seconds}", f"{seconds:+}", f"{seconds}.0"):
@@ -108,7 +108,7 @@ def test_est_and_mst_have_no_summer_time_though_cet_has(host):
     host.check(cases, SETUP)
 
 
-YEARS = int(tzdata.IANA_VERSION[:4]), 2099
+YEARS = 1970, 2099
 
 
 @functools.cache
@@ -151,14 +151,14 @@ def calls_of(name):
     return _calls(_SAME_FILE.setdefault(data, name))
 
 
-def test_every_name_agrees_with_zoneinfo_around_every_change_to_2099():
+def test_every_name_agrees_with_zoneinfo_around_every_change_from_1970_to_2099():
     counts = []
     for name in zones.NAMES:
         zone, (count, calls) = leap_zones.zone(name), calls_of(name)
         for method, arguments, expected in calls:
             assert getattr(zone, method)(*arguments) == expected, (name, method, arguments)
         counts.append(count)
-    assert len(counts) > 590 and sum(counts) > 25_000
+    assert len(counts) > 590 and sum(counts) > 50_000
 
 
 def test_the_zones_whose_rule_is_not_enough(micropython):
@@ -168,15 +168,10 @@ def test_the_zones_whose_rule_is_not_enough(micropython):
         for name in names
         for method, arguments, expected in calls_of(name)[1]
     ]
-    cases = cases[:: micropython.size(1, 199)]
+    cases = cases[:: micropython.size(1, 399)]
     cases.append(("zone('Cuba').to_local((2026, 12, 21, 12, 0, 0))", full(2026, 12, 21, 8)))
     setup = f"{SETUP}zones = {{name: zone(name) for name in {names}}}"
-    assert micropython.check(cases, setup) > micropython.size(7000, 35)
-
-
-def test_a_fixed_rule_finds_its_spans_from_any_year():
-    vancouver = leap_zones.zone("America/Vancouver")
-    assert vancouver.next_change((-(10**20), 1, 1, 0, 0, 0)) == zones.FIRST.timetuple()[:8]
+    assert micropython.check(cases, setup) > micropython.size(14_000, 35)
 
 
 def test_make_rule():
@@ -194,15 +189,13 @@ def test_make_rule_warns_where_the_rule_is_not_enough():
 
 
 def test_the_spellings_that_the_docs_give_for_a_reversed_sign(host):
-    rows = re.findall("^" + r"\| `(\S+)` " * 5 + r"\|$", PAGES["time-zones.md"].read_text(), re.M)
+    page = PAGES["time-zones.md"].read_text("utf-8")
+    rows = re.findall("^" + r"\| `(\S+)` " * 4 + r"\|$", page, re.M)
     cases = []
-    for mistake, gives, name, *spellings in rows:
-        wrong = datetime.strptime(gives, "%z").utcoffset()
+    for mistake, name, *spellings in rows:
+        cases.append((f"zone({mistake!r})", Raises(ValueError, "reverses the sign")))
         for when in TIMES:
-            right = when.astimezone(zones.reference(name)).utcoffset()
-            assert wrong == -right
-            offsets = {mistake: wrong} | dict.fromkeys([name, *spellings], right)
-            for setting, offset in offsets.items():
-                call = f"zone({setting!r}).offset({when.timetuple()[:6]})"
-                cases.append((call, int(offset.total_seconds())))
-    assert host.check(cases, SETUP) == 4 * 4 * len(TIMES)
+            right = int(when.astimezone(zones.reference(name)).utcoffset().total_seconds())
+            for setting in (name, *spellings):
+                cases.append((f"zone({setting!r}).offset({when.timetuple()[:6]})", right))
+    assert host.check(cases, SETUP) == 3 * (1 + 3 * len(TIMES))

@@ -1,0 +1,746 @@
+# SPDX-License-Identifier: MIT
+"""The past of every IANA time zone, in the form that leap_zones describes.
+
+`make zones` writes this whole file.
+"""
+
+from _leap_release import _check_release
+
+_check_release(__name__, "0.17.0")
+
+_PAST_TZDATA = "2026f"
+
+_PAST_RULES = (
+    b"<+00>0",
+    b"<+00>0<+01>,J152/0,J244/0",
+    b"<+00>0<+01>,J160,J109/3",
+    b"<+00>0<+01>,J232,J273/3",
+    b"<+00>0<+01>,J84,J133/3",
+    b"<+00>0<+01>,J85,J141/3",
+    b"<+00>0<+01>,J86,J156/3",
+    b"<+00>0<+01>,J88,J165/3",
+    b"<+00>0<+01>,J89,J179/3",
+    b"<+01>-1",
+    b"<+02>-2",
+    b"<+0330>-3:30",
+    b"<+0330>-3:30<+0430>,J80/0,J264/0",
+    b"<+0330>-3:30<+0430>,J81/0,J265/0",
+    b"<+03>-3",
+    b"<+03>-3<+04>,J91/3,J274/4",
+    b"<+03>-3<+04>,M3.5.0,M10.5.0/3",
+    b"<+03>-3<+04>,M3.5.0,M9.4.5/51",
+    b"<+03>-3<+04>,M3.5.0/1,M9.4.5/50",
+    b"<+0430>-4:30",
+    b"<+04>-4",
+    b"<+04>-4<+05>,J91/0,J274/0",
+    b"<+04>-4<+05>,M3.5.0,M10.5.0/3",
+    b"<+04>-4<+05>,M3.5.0,M9.4.5/51",
+    b"<+04>-4<+05>,M3.5.0/0,M10.5.0/0",
+    b"<+04>-4<+05>,M3.5.0/4,M10.5.0/5",
+    b"<+0530>-5:30",
+    b"<+05>-5",
+    b"<+05>-5<+06>,J91/0,J274/0",
+    b"<+05>-5<+06>,M3.5.0,M10.5.0/3",
+    b"<+05>-5<+06>,M3.5.0,M9.4.5/51",
+    b"<+05>-5<+06>,M3.5.0/2:30,M10.5.0/2:30",
+    b"<+05>-5<+06>,M4.2.0/0,M9.4.0/0",
+    b"<+0630>-6:30",
+    b"<+06>-6",
+    b"<+06>-6<+07>,J91/0,J274/0",
+    b"<+06>-6<+07>,M3.5.0,M10.5.0/3",
+    b"<+06>-6<+07>,M3.5.0,M9.4.5/51",
+    b"<+0730>-7:30",
+    b"<+07>-7",
+    b"<+07>-7<+08>,J91/0,J274/0",
+    b"<+07>-7<+08>,M3.5.0,M10.5.0/3",
+    b"<+07>-7<+08>,M3.5.0,M9.4.5/51",
+    b"<+07>-7<+08>,M3.5.0/0,M9.4.5/48",
+    b"<+07>-7<+08>,M3.5.6,M9.4.4/50",
+    b"<+0845>-8:45",
+    b"<+08>-8",
+    b"<+08>-8<+09>,J91/0,J274/0",
+    b"<+08>-8<+09>,M3.5.0,M10.5.0/3",
+    b"<+08>-8<+09>,M3.5.0,M9.4.5/51",
+    b"<+08>-8<+09>,M3.5.0/0,M9.4.5/48",
+    b"<+08>-8<+09>,M3.5.6,M9.4.4/50",
+    b"<+08>-8<+11>-11,M10.1.0/0:01,M3.2.0/0",
+    b"<+0945>-9:45",
+    b"<+09>-9",
+    b"<+09>-9<+10>,J91/0,J274/0",
+    b"<+09>-9<+10>,M3.5.0,M10.5.0/3",
+    b"<+09>-9<+10>,M3.5.0,M9.4.5/51",
+    b"<+1030>-10:30",
+    b"<+1030>-10:30<+1130>,M10.5.0,M3.1.0",
+    b"<+1030>-10:30<+11>-11,M10.5.0,M3.1.0",
+    b"<+1030>-10:30<+11>-11,M10.5.0,M3.5.0",
+    b"<+10>-10",
+    b"<+10>-10<+11>,J91/0,J274/0",
+    b"<+10>-10<+11>,M3.5.0,M10.5.0/3",
+    b"<+10>-10<+11>,M3.5.0,M9.4.5/51",
+    b"<+1130>-11:30",
+    b"<+11>-11",
+    b"<+11>-11<+12>,J91/0,J274/0",
+    b"<+11>-11<+12>,M3.5.0,M10.5.0/3",
+    b"<+11>-11<+12>,M3.5.0,M9.4.5/51",
+    b"<+11>-11<+12>,M9.4.6/24,M3.4.6/24",
+    b"<+1230>-12:30",
+    b"<+1245>-12:45",
+    b"<+1245>-12:45<+1345>,M10.1.0/2:45,M3.3.0/3:45",
+    b"<+1245>-12:45<+1345>,M10.5.0/2:45,M3.1.0/3:45",
+    b"<+12>-12",
+    b"<+12>-12<+13>,J91/0,J274/0",
+    b"<+12>-12<+13>,M11.1.0,M1.3.0/3",
+    b"<+12>-12<+13>,M3.5.0,M10.5.0/3",
+    b"<+12>-12<+13>,M3.5.0,M9.4.5/51",
+    b"<+1345>-13:45",
+    b"<+13>-13",
+    b"<+13>-13<+14>,M9.4.5/51,M4.1.0/4",
+    b"<+14>-14",
+    b"<-00>0",
+    b"<-0130>1:30",
+    b"<-01>1",
+    b"<-01>1<+00>,M3.5.0/0,M10.5.0/1",
+    b"<-01>1<+00>,M3.5.0/0,M9.4.5/49",
+    b"<-0230>2:30",
+    b"<-02>2",
+    b"<-0330>3:30",
+    b"<-0345>3:45",
+    b"<-03>3",
+    b"<-03>3<-02>,J279/0,M2.2.5/48",
+    b"<-03>3<-02>,J292/0,M3.2.5/48",
+    b"<-03>3<-02>,J298/0,J31/0",
+    b"<-03>3<-02>,J298/0,J45/0",
+    b"<-03>3<-02>,M10.1.0,M3.2.0",
+    b"<-03>3<-02>,M10.1.5/48,J58/0",
+    b"<-03>3<-02>,M10.2.5/48,J29/0",
+    b"<-03>3<-02>,M10.2.5/48,M2.3.0/0",
+    b"<-03>3<-02>,M10.3.0/0,M2.3.0/0",
+    b"<-03>3<-02>,M10.3.0/0,M3.1.0/0",
+    b"<-03>3<-02>,M3.4.4/70,M10.4.4/71",
+    b"<-03>3<-02>,M3.4.4/70,M9.4.5/47",
+    b"<-03>3<-02>,M4.1.0,M10.5.0",
+    b"<-0430>4:30",
+    b"<-04>4",
+    b"<-04>4<-03>,J274/0,J60/0",
+    b"<-04>4<-03>,J274/0,J91/0",
+    b"<-04>4<-03>,J274/0,M2.4.0/0",
+    b"<-04>4<-03>,J279/0,M2.2.5/48",
+    b"<-04>4<-03>,J283/0,J128/0",
+    b"<-04>4<-03>,J288/0,J60/0",
+    b"<-04>4<-03>,J298/0,J31/0",
+    b"<-04>4<-03>,J298/0,J45/0",
+    b"<-04>4<-03>,M10.1.0/0,M3.1.0/0",
+    b"<-04>4<-03>,M10.1.0/0,M3.4.0/0",
+    b"<-04>4<-03>,M10.1.0/0,M4.2.0/0",
+    b"<-04>4<-03>,M10.1.5/48,M2.5.6/24",
+    b"<-04>4<-03>,M10.2.0/0,J94/0",
+    b"<-04>4<-03>,M10.2.5/48,J29/0",
+    b"<-04>4<-03>,M10.2.5/48,M2.3.0/0",
+    b"<-04>4<-03>,M10.2.6/24,M3.2.6/24",
+    b"<-04>4<-03>,M10.3.0/0,M2.3.0/0",
+    b"<-04>4<-03>,M10.3.0/0,M2.3.6/24",
+    b"<-04>4<-03>,M10.3.0/0,M3.2.0/0",
+    b"<-04>4<-03>,M8.2.0/0,M5.2.0/0",
+    b"<-04>4<-03>,M9.1.0,M4.3.0",
+    b"<-04>4<-03>,M9.1.5/48,M4.1.0/0",
+    b"<-04>4<-03>,M9.1.6/24,M4.4.0/0",
+    b"<-04>4<-03>,M9.2.6/24,M4.3.6/24",
+    b"<-05>5",
+    b"<-05>5<-04>,J298/0,J45/0",
+    b"<-06>6",
+    b"<-06>6<-05>,M10.2.6/22,M3.2.6/22",
+    b"<-06>6<-05>,M8.2.4/70,M5.2.4/70",
+    b"<-06>6<-05>,M9.1.4/70,M4.1.5/46",
+    b"<-06>6<-05>,M9.1.6/22,M4.5.4/70",
+    b"<-07>7<-06>,M10.2.6/21,M3.2.6/21",
+    b"<-0830>8:30",
+    b"<-1030>10:30",
+    b"<-1040>10:40",
+    b"<-10>10",
+    b"<-10>10<-0930>9:30,M10.5.0/0,M3.1.0/0",
+    b"<-11>11",
+    b"<-12>12",
+    b"ACDT-10:30",
+    b"ACST-9:30",
+    b"ACST-9:30ACDT,J292,M3.2.5/51",
+    b"ACST-9:30ACDT,M10.5.0,M3.1.0/3",
+    b"ACST-9:30ACDT,M10.5.0,M3.3.6/27",
+    b"ACST-9:30ACDT,M10.5.0,M3.5.0/3",
+    b"ADDT2",
+    b"ADT3",
+    b"AEDT-11",
+    b"AEST-10",
+    b"AEST-10AEDT,M10.1.0,M3.5.0/3",
+    b"AEST-10AEDT,M10.3.5/50,M3.3.0/3",
+    b"AEST-10AEDT,M10.4.5/50,M3.3.0/3",
+    b"AEST-10AEDT,M10.5.0,M3.1.0/3",
+    b"AEST-10AEDT,M10.5.0,M3.2.0/3",
+    b"AEST-10AEDT,M10.5.0,M3.5.0/3",
+    b"AEST-10AEDT,M8.5.5/50,J84/3",
+    b"AHDT9",
+    b"AHST10",
+    b"AHST10AHDT,M4.4.5/50,M10.5.0",
+    b"AKST9AKDT,M3.2.0,M11.1.0",
+    b"AKST9AKDT,M4.1.0,M10.5.0",
+    b"AKST9AKDT,M4.4.5/50,M10.4.0",
+    b"AST4",
+    b"AST4ADT,J88,M9.4.5/50",
+    b"AST4ADT,M3.2.0/0:01,M11.1.0/0:01",
+    b"AST4ADT,M4.1.0,M10.5.0",
+    b"AST4ADT,M4.1.0/0:01,M10.5.0/0:01",
+    b"AST4ADT,M4.3.0,M9.5.5/50",
+    b"AST4ADT,M4.4.5/50,M10.5.0",
+    b"AWDT-9",
+    b"AWST-8",
+    b"AWST-8AWDT,M10.4.0,M3.4.5/51",
+    b"BDT10",
+    b"BST-1",
+    b"BST11",
+    b"BST11BDT,M4.4.5/50,M10.5.0",
+    b"CAT-2",
+    b"CAT-2CAST,M4.4.5/48,J288/0",
+    b"CAT-2CAST,M4.5.3/48,J288/0",
+    b"CDT-9",
+    b"CDT4",
+    b"CDT5",
+    b"CEST-2",
+    b"CET-1",
+    b"CET-1CEST,J91/0,J274/0",
+    b"CET-1CEST,M3.4.5/50,M10.5.0/3",
+    b"CET-1CEST,M3.5.0,M9.4.5/51",
+    b"CET-1CEST,M3.5.0/1,M9.4.5/50",
+    b"CET-1CEST,M3.5.6/24,M9.4.0/1",
+    b"CET-1CEST,M4.1.0,M9.5.6/27",
+    b"CET-1CEST,M4.1.0/1,M9.5.6/26",
+    b"CET-1CEST,M4.3.0,M9.3.0",
+    b"CET-1CEST,M5.1.6/24,M10.1.0/0",
+    b"CET-1CEST,M5.4.0/0,M9.5.6/25",
+    b"CST-8",
+    b"CST-8CDT,M4.2.5/50,M9.3.0",
+    b"CST-8CDT,M4.3.6/27:30,M10.3.5/51:30",
+    b"CST5",
+    b"CST5CDT,M3.2.5/48,M10.5.0/1",
+    b"CST5CDT,M3.3.0/0,M10.2.0/0",
+    b"CST5CDT,M4.1.0/0,M10.2.0/1",
+    b"CST5CDT,M4.1.0/0,M10.4.5/49",
+    b"CST5CDT,M4.4.5/48,J281/0",
+    b"CST5CDT,M4.4.5/48,M10.5.0/0",
+    b"CST5CDT,M5.1.5/48,M10.2.0/0",
+    b"CST6",
+    b"CST6CDT,J126,J273",
+    b"CST6CDT,J96,M10.4.0",
+    b"CST6CDT,M2.4.6/26,J299",
+    b"CST6CDT,M4.1.0,M10.5.0",
+    b"CST6CDT,M4.1.0,M10.5.0/3",
+    b"CST6CDT,M4.4.5/50,M10.5.0",
+    b"CST6CDT,M4.4.5/50,M10.5.0/3",
+    b"CST6CDT,M5.1.0/0,M9.4.0/0",
+    b"EAT-3",
+    b"EDT4",
+    b"EEST-3",
+    b"EET-2",
+    b"EET-2EEST,J119,J301",
+    b"EET-2EEST,J121,J274",
+    b"EET-2EEST,J121/0,J274/0",
+    b"EET-2EEST,J121/0,J289/0",
+    b"EET-2EEST,J121/1,J274/3",
+    b"EET-2EEST,J87/0,J297/0",
+    b"EET-2EEST,J88/0,M9.4.3/49",
+    b"EET-2EEST,J90,M11.1.0",
+    b"EET-2EEST,J90/0,J300/0",
+    b"EET-2EEST,J91/0,J274/0",
+    b"EET-2EEST,J91/0,M9.3.4/24",
+    b"EET-2EEST,J91/0:01,J213/0",
+    b"EET-2EEST,M3.4.4/48,M10.4.4/49",
+    b"EET-2EEST,M3.4.4/49,M10.4.4/49",
+    b"EET-2EEST,M3.5.0,M10.5.0/3",
+    b"EET-2EEST,M3.5.0,M9.4.5/51",
+    b"EET-2EEST,M3.5.0/0,M9.4.5/48",
+    b"EET-2EEST,M3.5.0/0,M9.4.5/49",
+    b"EET-2EEST,M3.5.0/1,M10.5.0",
+    b"EET-2EEST,M3.5.0/1,M9.4.5/50",
+    b"EET-2EEST,M3.5.0/3,M10.5.0/4",
+    b"EET-2EEST,M3.5.0/3,M9.4.5/52",
+    b"EET-2EEST,M3.5.3/48,M10.5.5/0",
+    b"EET-2EEST,M3.5.4/24,M10.5.5/1",
+    b"EET-2EEST,M3.5.5/0,M10.4.3/48",
+    b"EET-2EEST,M4.1.0,J269/3",
+    b"EET-2EEST,M4.1.0,J289",
+    b"EET-2EEST,M4.1.0/0,M9.5.6/24",
+    b"EET-2EEST,M4.1.3/48,M9.3.5/1",
+    b"EET-2EEST,M4.1.5/0,M10.1.5/0",
+    b"EET-2EEST,M4.3.4/24,M10.3.5/0",
+    b"EET-2EEST,M4.4.3/48,M9.5.4/24",
+    b"EST5",
+    b"EST5<-0430>4:30,M10.5.0/0,J21/0",
+    b"EST5EDT,M2.4.6/26,J299",
+    b"EST5EDT,M3.2.0,M11.1.0",
+    b"EST5EDT,M4.1.0,M10.5.0",
+    b"EST5EDT,M4.1.0/1,M10.5.0",
+    b"EST5EDT,M4.4.5/48,M10.4.5/48",
+    b"EST5EDT,M4.4.5/50,M10.5.0",
+    b"GDT-11",
+    b"GMT0",
+    b"GMT0BST,M3.3.6/26,M10.4.6/27",
+    b"GMT0BST,M3.5.0/1,M10.4.6/26",
+    b"GMT0IST,M3.3.6/26,M10.4.6/27",
+    b"GMT0IST,M3.5.0/1,M10.4.6/26",
+    b"GST-10",
+    b"HKST-9",
+    b"HKT-8",
+    b"HKT-8HKST,M4.3.6/27:30,M10.3.5/51:30",
+    b"HST10HDT,M4.1.0,M10.5.0",
+    b"HST10HDT,M4.4.5/50,M10.4.0",
+    b"IDT-3",
+    b"IST-1",
+    b"IST-2",
+    b"IST-2IDT,J120/0,J246/0",
+    b"IST-2IDT,J126/0,J238/1",
+    b"IST-2IDT,J138/0,J250/0",
+    b"IST-2IDT,J188/0,J286/0",
+    b"IST-2IDT,M3.4.5/48,M8.5.6/24",
+    b"IST-2IDT,M3.5.3/48,M9.1.0/0",
+    b"IST-2IDT,M3.5.3/50,M10.1.0",
+    b"IST-2IDT,M4.2.5/48,M9.1.0/0",
+    b"KDT-10",
+    b"KST-8:30",
+    b"KST-9",
+    b"MDT6",
+    b"MMT0:44:30",
+    b"MSD-4",
+    b"MSK-3",
+    b"MSK-3MSD,J91/0,J274/0",
+    b"MSK-3MSD,M3.5.0,M10.5.0/3",
+    b"MSK-3MSD,M3.5.0,M9.4.5/51",
+    b"MSK-4",
+    b"MST7",
+    b"MST7MDT,J126,J273",
+    b"MST7MDT,M2.4.6/26,J299",
+    b"MST7MDT,M3.2.0,M11.1.0",
+    b"MST7MDT,M4.1.0,M10.5.0",
+    b"MST7MDT,M4.4.5/50,M10.5.0",
+    b"NDDT1:30",
+    b"NST3:30",
+    b"NST3:30NDT,M3.2.0/0:01,M11.1.0/0:01",
+    b"NST3:30NDT,M4.1.0/0:01,M10.5.0/0:01",
+    b"NST3:30NDT,M4.4.5/50,M10.5.0",
+    b"NZDT-13",
+    b"NZST-12",
+    b"NZST-12NZDT,M10.1.0,M3.3.0/3",
+    b"NZST-12NZDT,M10.5.0,M3.1.0/3",
+    b"PDT-9",
+    b"PDT7",
+    b"PKST-6",
+    b"PKT-5",
+    b"PST-8",
+    b"PST8",
+    b"PST8PDT,M2.4.6/26,J299",
+    b"PST8PDT,M3.2.0,M11.1.0",
+    b"PST8PDT,M4.1.0,M10.5.0",
+    b"PST8PDT,M4.4.5/50,M10.5.0",
+    b"SAST-2",
+    b"WAST-2",
+    b"WAT-1",
+    b"WAT-1CAT,M9.1.0,M4.1.0",
+    b"WEST-1",
+    b"WET0",
+    b"WET0WEST,M3.5.0/0,M9.4.5/49",
+    b"WET0WEST,M3.5.0/1,M9.4.5/50",
+    b"WET0WEST,M4.1.0/1,M9.5.5/50",
+    b"WITA-8",
+    b"YDT8",
+    b"YST9",
+    b"YST9YDT,M4.4.5/50,M10.5.0",
+)
+
+# One table, in parts, so that an import needs no large block of heap.
+_PAST_ERAS = (
+    b"""
+0040v03000j7ko7800okv03001640o78031ioo790jbvo04s0je1g078|Asanto_domingo|
+0068q02m02dbhc3h02n9602m0asne03h0audm02m0czq5c3h0daiy02m0h1ru03h0h32i02m0i0rxc3h0icfu02m0nxsq03h\
+0nz3e02m0p76203h0puzu03e0q3ktc360qj4q02m0seje03o0t2ay02m0t7x9c31|Apunta_arenas|
+0068q02m02dbhc3h02n9602m0asne03h0audm02m0czq5c3h0daiy02m0h1ru03h0h32i02m0i0rxc3h0icfu02m0nxsq03h\
+0nz3e02m0p76203h0puzu03e0q3ktc360qj4q02m0seje03o0t2ay02m0uvju03l0x0gtc3n0x0wdc31|Asantiago|\
+chile/continental|
+0068q02m02dbhc3h02n9602m0asne03h0audm02m0czq5c3h0daiy02m0h1ru03h0h32i02m0i0rxc3h0icfu02m0nxsq03h\
+0nz3e02m0p76203h0puzu03e0q3ktc360qj4q02m0seje03o0t2ay02m0uvju03l0x0gtc3n0x0wdc310y9u5c3n|\
+Acoyhaique|
+0068q03s02dbhc3x02n9603s07nve03x0asne03t0audm03q0czq5c3t0daiy03q0h1ru03t0h32i03q0i0rxc3t0icfu03q\
+0nxsq03t0nz3e03q0p76203t0p8gq03q0pk4tc3s0px3e03q0q3ktc3s0qj4q03q0seyy03w0t2ay03q0uvju03u0x0gtc3v\
+0x0wdc3s|chile/easterisland|Peaster|
+007wq02m00azqo2j01gwq02m01m3ao2j02jsq02m02n9102e02y20c2i034yy02m03b0mo2j04dwq02m04inqo2j04zii02m\
+0554mo2j05mui02m05rlio2j05v2202m06exio2j0b9ka02m0be92o2j0bvyy02m0c15io2j0cfui02m0cn6uo2j0d1vu02m\
+0docq02w0dosa02m0dwk6o2j0eatm02m0ej12o2j0lrl602m0m399c2j0mfcwo2m0sbilc2r|Amontevideo|
+007xxc7m00g5e07g00uetc7m012ma07g02i1hc7m02mcy07g0413pc7m046j627g04lnpc7m04tfm07g0jf8eo7m|Pguam|\
+Psaipan|
+00a4co5d0220co5n02d8so5c02pu4o5d02yz0o5c06furc5l06qlc05c0729fc5d0g737c5g|Emalta|
+00a4co5d025j0o5n025yko5d03egso5n03ewco5d03m8so5c041d8o5d06g83c5n0g737c5g|Erome|Esan_marino|\
+Evatican|
+00skfc0r0k89bc8w0kjho08v0o2ync8w0ocek08v0omlbc8w0oyxo08v|Skarachi|
+00ug7c7f0mq5zc780n34nc5b0n3k7c5z|Aindiana/tell_city|
+00ug7c7f0mq5zc780n34nc5b0nbcao5z|Aindiana/winamac|
+00ug7c7f0mq5zc780n34nc5b0nbcao5z0nq13c5b|Aindiana/vincennes|
+00ug7c7f0mq5zc780n3k407c|Afort_wayne|Aindiana/indianapolis|Aindianapolis|us/east-indiana|
+00uhoo98013zwo9704mf409804wsco97056ao05d05hj7c5c0665oo5d06he809806t2bc97074ao098|Falgiers|
+""",
+    b"""
+0162tc4e01df9c4d01sjpc4e07netc4i07p51c4d0a5adc4i0b60lc4g0cnlhc4h0geudc4i0j7ydc4k0juutc4l0mpp1c4k\
+0mq4lc4d0npk5c4k|Uact|Ucanberra|Unsw|Usydney|
+0162tc4e01df9c4d01sjpc4e0a5adc4i0bsx1c4g0da2dc4h0fsdhc4i0j7ydc4k0juutc4l0mpp1c4k0mq4lc4d0npk5c4k\
+|Umelbourne|Uvictoria|
+0162tc4e01df9c4d0cfthc4e0dwj9c4i|Ubrisbane|Uqueensland|
+0162tc4e01df9c4d0cfthc4e0f5wlc4i|Ulindeman|
+0162v04601dfb04501sjr04607nev04807p530450a5af0480b62v0470cnlj0490geuf0480mpp304a0mq4n0450npk704a\
+|Ubroken_hill|Uyancowinna|
+0162v04601dfb04501sjr0460a5af0480b62v0470da2f0490dorb0460ejfr0490ey4n0460ft8n0490mpp304a0mq4n045\
+0npk704a|Uadelaide|Usouth|
+0163qo53071tyo7i0g6nnc7j0g737c7h|Ebelfast|Eguernsey|Eisle_of_man|Ejersey|Elondon|gb|\
+gb-eire|
+0163qo7t071tyo7k0g6nnc7l0g737c7h|eire|Edublin|
+01aaqh87|Fmonrovia|
+01df9c4j01sjpc4e07netc4i08wclc4k0ajjpc4i0b60lc4g0daxhc4h0j7ydc4f0juutc4l0mpp1c4f0mq4lc4d0nclhc4f\
+|Ucurrie|Uhobart|Utasmania|
+01df9c4j01sjpc4e07netc4i08wclc4k0ajjpc4i0b60lc4g0daxhc4h0j7ydc4f0juutc4l0mpp1c4f0mq4lc4d0nz2dc4f\
+0nzhxc4d0oaqdc4e0olytc4d0ox79c4e0pjo5c4d|Nmacquarie|
+01h7dc580a8rdc570iu41c560tzba068|Fkhartoum|
+01h7dc580a8rdc570iu41c560w0na068|Fjuba|
+01hck04s0atyc04y0n3k0o4v|Aglace_bay|
+01hcnc780atyfc7f0ipes07c0iyx6o5z0jbvrc5b0n3k407c|Aiqaluit|Apangnirtung|
+01hcqo5z0atyio650jbvrc630jle2o780n34nc630nbcao78|Aresolute|
+01hcqo5z0atyio650jbvrc630jle2o780n3k7c63|Arankin_inlet|
+01hcu08e|Aswift_current|
+01hcu08e0atym08j0ipeyo8i0jbvrc630jcb4o780jle605z0n3kao8i|Acambridge_bay|
+01hcu08e0atym08j0nbce08i|Aedmonton|Ayellowknife|canada/mountain|
+01hcxc8y05v2pc920atym08j0nbce08i|Ainuvik|
+01jaqo0k|Sbahrain|Sqatar|
+01kllc6b058kpc6e05i0m06a08zy1c6b0bi4pc6f0bk1lc6b0bshy06a0c57tc6b0e9xy06f0i2hi06s|Sbeirut|
+01ovy092|Adawson_creek|
+01qulc3102om202m03mfxc3105rey0320ce4dc330cff1c310dn6lc330e9ylc3d0ea0tc310eky202m0gefu0340grylc32\
+0iaa203d0k64a03a0k8a202m0khctc310kuqy02m0lqq5c3n0p76203k0r3fu03c0ybkdc3b|Aasuncion|
+""",
+    b"""
+01ra5c5x03mvhc5w058lco5x05sgwo5y071eoo5t074v4o5r0a66oo5y0cohso5t0cpcwo5r0d1gdc5a0dc9co5r0gs9so5u\
+0h3i8o5r0hpjko5u0i2i8o5a0ic0go5r0ipeoo5a0lgsgo5v0n34go5a0ok9so5s0oyj4o5a0ptn4o5s0pu2oo5r0q8rko5a\
+0qheoo5r|Ahavana|cuba|
+023tg04y02qac04s0atyc04y0el71e4v0n3k0o4w|Amoncton|
+023tjc7802f1zc5b02jdmo5z031ivc5b03vruo620atyio650n3k7c63|Amenominee|
+023tjc7802jdjc7f031is0690atyfc7f0n3k407c|Adetroit|us/michigan|
+023tjc7f0mq5zc780n3k407c|Aindiana/vevay|
+023xw05z038fko7805sh005z05ykwo5b06exw05z06l1so5b0dsvlc5z0e9cgo780efgk05z0gxn4o780m44k05z0mexco5b\
+0mrwao5z0n1ec05b|Amanagua|
+025yko6b03aio06j03oeko6a03x1s06b04avgo6a05c9y07208iz0o0e08muxc0k09bb0o0e09lsso6b09vqko6a0a718o6b\
+0f6sco6v0figco6a0grtoo6v0nc6ko6u0puhvc6w0puk3c6b0rqc3c6w0rqebc6b0s3arc6a0scszc6b0sqmrc6a0sz9vc6b\
+0t9dy06a|Sistanbul|Eistanbul|turkey|
+02655c6b0490m06e04axi06a058kpc6e05i0m06a09kmhc6b0a75lc6l0c36hc750c53dc6b0ceeu06a0cqy1c6b0d0vq06a\
+0dcuxc6b0dmx206a0dz0pc6b0fhw60750fufdc6b0icqhc740ihuxc6b0in3tc6a0iyplc6b0ku6hc6i0l755c6a0lgndc6b\
+0lt6hc6a0m3jtc6b0mes9c6a0mq0pc6b0qu89c6z0rk5i06a0wontc6z0x3s9c6a|Samman|
+02f2609e06hjlc8y0atypc920nbchc910vuzrc90|Adawson|
+02gs405z02me8o5b08elw05z08m9co5b0dbc405z0dlpco5b0mrw405z0n1e8o5b|Aguatemala|
+02hec05z02lgwo5b0853o05z088k0o5b|Abelize|
+02igo01v02oig02408mejc1v0dud401z0eb7vc1v0egu0024|Pefate|
+02iwx05q03125o5904l8h05q05vwh05o065u5o59|Smacao|Smacau|
+02iwx07p03125o7n04l8h07p05vwh07o065u5o7n|Shong_kong|hongkong|
+02jdjc78031is06903vrrc7a08olw07f|Ajamaica|jamaica|
+02jdjc7f031is06903vrrc7a0atyfc7f0n3k407c|Anew_york|est5edt|us/eastern|
+02jdjc7f031ivc5b03vrrc7a0atyfc7f0n3k407c|Akentucky/louisville|Alouisville|
+02jdjc7f031ivc5b03vrrc7a0mq5zc780n3k407c|Aindiana/marengo|
+02jdmo65031ivc5b03vruo6204xd3c650mq5zc780n34nc5b0nbcao5z0nq13c5b|Aindiana/petersburg|
+02jdmo65031ivc5b03vruo620atyio650dosnc630mq5zc780n34nc5b0n3k7c5z|Aindiana/knox|Aknox_in|\
+us/indiana-starke|
+02jdmo65031ivc5b03vruo620atyio650jbvrc630n3k407c|Akentucky/monticello|
+""",
+    b"""
+02jdmo65031ivc5b03vruo620atyio650n3k7c63|Achicago|cst6cdt|us/central|
+02jdq08j031iyo8603vry08g0atym08j0eb9mo8i0n3k7c63|Anorth_dakota/center|
+02jdq08j031iyo8603vry08g0atym08j0l7aio8i0n3k7c63|Anorth_dakota/new_salem|
+02jdq08j031iyo8603vry08g0atym08j0n3kao8i|Adenver|Ashiprock|mst7mdt|navajo|us/mountain|
+02jdq08j031iyo8603vry08g0atym08j0nbce08i0plveo8h|Anorth_dakota/beulah|
+02jdtc92031j208u03vs1c8z06hjlc9206ss1c9d08om609208qj209e0atyso4r0n3khc4q|Ajuneau|
+02jdtc92031j208u03vs1c8z08om609208qj209e0atyso4r0n3khc4q|Asitka|
+02jdtc92031j208u03vs1c8z08zupc920sq81c8y0um29c4p0uqtdc8y|Ametlakatla|
+02jdtc92031j208u03vs1c8z0atypc920n3ke091|Alos_angeles|pst8pdt|us/pacific|
+02jdtc92031j208u03vs1c8z0atypc920oyz2091|Aensenada|Asanta_isabel|Atijuana|mexico/bajanorte|
+02jdwo9f031j5c9d038voo9e03o01c9d08qj209f0atyso4r0n3khc4q|Ayakutat|
+02je004o031j8o4m038vs04n03o04o4m08omco4o08qj209e0atyso4r0n3khc4q|Aanchorage|us/alaska|
+02je3c55031jc052038vvc5403o0805208omg05508qj209e0atyso4r0n3khc4q|Anome|
+02je3c55031jc052038vvc5403o0805208omg05508qj5c4n0atyw07r0n3kko7q|Aadak|Aatka|us/aleutian|
+02key02m02qgmo2j07qu202m0asne03h0audm02m0czq5c3h0daiy02m0h1ru03h0h32i02m0i0rxc3h0icfu02m0nxsq03h\
+0nz3e02m0p76203h0puzu03e0q3ktc360qj4q02m0seje03o0t2ay02m0t7x9c31|Npalmer|
+02key02m02qgmo2j0bvcq02m0c15io2j0ceze02m0co8mo2j0dfnhc370lkqi02m0lo4tc310nth602m0nutyo2j0nxsq02m\
+0ob71c310ok9m02m0oxnxc31|Aargentina/san_luis|
+02key02m02qgmo2j0bvcq02m0cnmeo2w0d2bhc310dayi02m0dnhpc310dwk6o2j0exai02w0nth602m0ny86o2j|\
+Aargentina/jujuy|Ajujuy|
+02key02m02qgmo2j0bvcq02m0cnmeo2w0ean1c370eatpc310ejgmo2j0lk8q02m0ls0tc310nth602m0ny86o2j|\
+Aargentina/mendoza|Amendoza|
+02key02m02qgmo2j0bvcq02m0d9yuo2w0de3xc310exai02w0lkqi02m0lo4tc310nth602m0ny86o2j|\
+Aargentina/san_juan|
+02key02m02qgmo2j0bvcq02m0d9yuo2w0de3xc310exai02w0lksq02m0llz1c310nth602m0ny86o2j|\
+Aargentina/la_rioja|
+02key02m02qgmo2j0bvcq02m0da3ao2w0doctc310exai02w0lksq02m0lljhc310nth602m0okp2o2o|\
+Aargentina/tucuman|
+""",
+    b"""
+02key02m02qgmo2j0bvcq02m0da3ao2w0doctc310exai02w0lksq02m0llz1c310nth602m0ny86o2j|\
+Aargentina/catamarca|Aargentina/comodrivadavia|Acatamarca|
+02key02m02qgmo2j0bvcq02m0da3ao2w0doctc310exai02w0nth602m0ny86o2j|Aargentina/salta|
+02key02m02qgmo2j0bvcq02m0da3ao2w0doctc310exai02w0nth602m0okp2o2o|Aargentina/cordoba|Acordoba|\
+Arosario|
+02key02m02qgmo2j0bvcq02m0exai02w0lkoa02m0llz1c310nth602m0ny86o2j|Aargentina/ushuaia|
+02key02m02qgmo2j0bvcq02m0exai02w0lksq02m0llz1c310nth602m0ny86o2j|Aargentina/rio_gallegos|
+02key02m02qgmo2j0bvcq02m0exai02w0nth602m0okp2o2o|Aargentina/buenos_aires|Abuenos_aires|
+02l3y08j031iyo8603vry08g0atym08j0n3kao8i|Aboise|
+02ol1c5o02zvm05903b45c5o03meq05905yx1c5o064le059|Staipei|roc|
+02pehc5d0307go5c03bvdc5d03moco5c03xh5c5d048poo5c04kdlc5d04v6ko5c056urc5d0729fc5j0g737c5g|\
+Emadrid|
+02qac04s0atyc04y0n3k0o4v|Lbermuda|
+02qn0o5d02zyhc5c03czgo5d03mhlc5c03zn0o5d058y4o5m05i2xc5c05vf0o5d064jtc5c06hvwo5d06re1c5c073zgo5d\
+07dhlc5c07qvwo5d08cjwo5m08mspc5c08y3go5d0g737c5g|Etirane|
+02tsg00002y1oo0903zkw00004598o0904m4000004vd8o0905ak000005ei4o0908x400000a1loo090o2z40000oui4o01\
+0pa6o0000pg8co090puxc0000q29oo090qj4mo000qo6uo090r5lio030r9x2o090rc0mo000rgtyo090ry1yo080s3auo09\
+0sjpyo070sprqo090t5rao060tco6o090trsmo050tz52o090udeeo040ux9yo090vlh2o020w4x2o090w72uo000wqiuo09\
+0wt46o000xck6o090xepyo000xylio090y0rao00|Fcasablanca|
+02tsg09802y1oo9703zkw09804598o9704m4009804vd8o9705ak009805ei4o9708x400980a71fc5d0g737c5g|\
+Fceuta|
+02ul5c7u03caxc7y03kie07s06nk9c7u06q5lc7s09095c7u09lfdc7w0a7w9c820aujtc7x0b3va07s0c3qhc820cowpc7v\
+0e7s607z0fgpy0800ftztc7u0gb15c800icqhc740lsbdc760m4exc6b0mf18o6a0nmsso6m0nyyhc6b0o8gm06a0olfdc6b\
+0ovd5c6a0p7yhe6b0pgeu06a0qh9lc6n0qs2hc6a0r3qhc6b0reyu06a0rq7dc6b0spmxc6h0sz7go6b0uuzdc6p0v80606a\
+0vhihc6b0whbdc6o0wqihc6b0x3uko6a0y14g06c|Sgaza|
+""",
+    b"""
+02ul5c7u03caxc7y03kie07s06nk9c7u06q5lc7s09095c7u09lfdc7w0a7w9c820aujtc7x0b3va07s0c3qhc820cowpc7v\
+0e7s607z0fgpy0800ftztc7u0gb15c800icqhc740lsbdc760m4exc6b0mf18o6a0nmsso6m0nyyhc6b0o8na06a0olfdc6b\
+0ovd5c6a0p7w9c6b0pgeu06a0q449c6n0q61206a0qh9lc6b0qs2hc6a0r3qhc6b0reyu06a0rq7dc6b0spmxc6h0sz7go6b\
+0uuzdc6p0v80606a0vhihc6b0whbdc6o0wqihc6b0x3uko6a0y14g06c|Shebron|
+02ul5c7u03caxc7y03kie07s06nk9c7u06q5lc7s09095c7u09lfdc7w0a7w9c820aujtc7x0b3va07s0c3qhc820cowpc7v\
+0e7s607z0fgpy0800ftztc7u0gfllc800gr0m07s0h2i1c7u0hdfa07s0hoyxc7u0hzgm07s0icb407u0ilt8o7s0izn407u\
+0jaftc7s0jlv0o7u0jw89c7s0k7poo7u0kjk9c7s0ku6ko7u0l5uhc7s0lhe4o7u0lrrdc7s0m3k007u0mfcco7s0nmzgo81\
+0nyyo07u0owsco810p7wg07u0pie4o7s0pusw07u0qs70o810qucso7u|Sjerusalem|Stel_aviv|israel|
+031hcc1u0399cc200sog0c1u0uviq01v|Pnorfolk|
+031hli190399li1h08okpi1908wcpi1h0dq21i190dwjdi1h0n595i190nc61i1h0npk9i190nz2hi1h0oc15i190oljdi1h\
+|Ueucla|
+031ho0500399o04z08oks05008wcs04z0dq240500dwjg04z0n5980500oljg051|Uperth|Uwest|
+031wuo21038tqo2903ny6o210ceimo230nclao22|nz-chat|Pchatham|
+031wuo8q038tqo8p03ny6o8q0ceimo8s0nclao8r|Nmcmurdo|Nsouth_pole|nz|Pauckland|
+035kzc2f|Fbissau|
+03bt5c6b03pvtc6a03ycg06b049kw06a05hnnc7105tc7c6b064hoo6a06fwpc6b06r0m06a0729fc6b0g737c6x|eet|\
+Eathens|
+03bvdc6b03n3q06a040ftc6b049mu06a05i2u07305i5206a07295c730hpj7c6s|Snicosia|Enicosia|
+03bvdc6b03n3q06a040ftc6b049mu06a05i2u07305i5206a07295c730i0ra06s0t9g606w0tz4zc0e|Sfamagusta|
+03fmdc1a|Sho_chi_minh|Ssaigon|
+03ioci2l0dyalc2m|Aguyana|
+03pu5c2j|Lcape_verde|
+03xhc05d048poo5c04kdvc5d0729fc5j0g737c5g|Emonaco|Eparis|
+03yj7c2f03zkw00004598o0904m4000004vd8o0905ak000005ei4o090o2z40000oui4o010pa6o0000pg8co090puxc000\
+0q29oo090qj4mo000qo6uo090r5lio030r9x2o090rc0mo000rgtyo090ry1yo080s3auo090sjpyo070sprqo090t5rao06\
+0tco6o090trsmo050tz52o090udeeo040ux9yo090vlh2o020w4x2o090w72uo000wqiuo090wt46o000xck6o090xepyo00\
+0xylio090y0rao00|Fel_aaiun|
+03zoi01i0j991c1a|Sdili|
+048ps05d056f40990729c09b0a71c0990e9irc9a0gglfc5g|Elisbon|portugal|wet|
+04csg02d|Nrothera|
+""",
+    b"""
+04jmp00b04ws100j056cio0k05ek2o0r05kluo0k05wpgc0b063v500j06f84c0b06qpd00j0dducc0b0gfysc0d0h2hwc0c\
+0iy5gc0d0jkokc0c0lgc4c0d0m2v8c0c0mpgkc0d0nyisc0b0ol1wc0c0qgpgc0d0r38kc0c0syw4c0d0tlf8c0c0vh2sc0d\
+0w3lwc0c0x1k100d|Stehran|iran|
+04jzpc8x04uz608t0csetc8x0cwo208t|Smanila|
+04kds05d0729c05k0bfz405h0g737c5g|Ewarsaw|poland|
+04kdvc5d0729fc5j0g737c5g|cet|Eamsterdam|Ebrussels|Eluxembourg|met|
+04m1oo5d04v4co5c058n0o5d05i30o5c0bk1oo5d0cpcco5i0cr70o5d0d0kso5c0m5eko5d0mesg05c0mppvc5d0oc1vc5f\
+|Ftunis|
+04opw04s06quoo4x|Abarbados|
+04tp8o6d058n406b05g8co6a08c0006b08msso6a08ylc06b099e4o6a0a4g006b0aiy4o6a0ars006b0b6u4o6a0bf8g06b\
+0btfgo6a0c2r406b0ce3wo6a0cpcg06b0d0kso6a0dbvdc6b0dygpc6l0dyw9c6b0e9ra06a0ekmhc6b0evx206a0f7ixc6b\
+0h349c6l0heh206a0hpl5c6b0i10606a0n0ti06l0nchlc6b0npvq06a0nze1c6b0oceu06a0sz55c6y0x3s6070|\
+Sdamascus|
+04zh7c1v054q002405ly3c1v05r940240gvoy01v0h1b6024|Pnoumea|
+0517so1308bhhc1a099b601b0ibz9c1e0jn0s01a0ncjg01f0scq401a0snya01i0sz7001a0taf601i|Schoibalsan|\
+Sulaanbaatar|Sulan_bator|
+0517w00y08bhko13099b9c140ibzco170jn0vc130ncjjc180scq7c130snydc1a0sz73c130taf9c1a|Shovd|
+05kpf03z0da3zo42|Prarotonga|
+05q7kc1u|Pnauru|
+05r6c05z05x80o5b06dn805z06jowo5b0d7g405z0dhi8o5b0dtx005z0dxfko5b|Acosta_rica|
+05tba06b064m1c6a06g7q06b06r2xc6a072om06b07dhoo6a07p5i06b0dbt5c6r0grti06s0gtk3c6k|Esofia|
+05tbnc5d0729fc5j0g737c5g|Ebratislava|Eprague|
+05v2fc780atyfc7f0nbc7c7c0sbivc7b0u7d3c4s|Agrand_turk|
+05wrtc6b064jq06a06g7q06b06r0pc6a0729c06b0dbt5c6r0fig606t0grti06s0gtk3c6k|Ebucharest|
+064n7k400fogxc41|Pkiritimati|
+064nc0440foh0o43|Penderbury|Pkanton|
+065f0o9506efdc94|Fndjamena|
+06g7wo5d06r0pc5c0729fc5d0g737c5g|Evienna|
+06g7wo5d08xo3c5i0g737c5g|Ebudapest|
+06g800980g737c9a|Lcanary|
+06g83c5d0g737c5g|arctic/longyearbyen|Ljan_mayen|Eberlin|Ecopenhagen|Eoslo|Estockholm|
+06g8dc2j06r19c2f0729io2j0grtvc2h0xzw3c2g|Ascoresbysund|
+06g8dc4s06r1604c|Amartinique|
+06g8go2m0gb1m02y|Adanmarkshavn|
+06g8go2m0grtvc2y0xqdvc2x|Agodthab|Anuuk|
+06hjlc8y0atypc920nbchc910vuzrc90|Awhitehorse|canada/yukon|
+""",
+    b"""
+06hrxc4s0aty8o2m0n3jxc2z|Amiquelon|
+070i6o4e07f77o1m09xibo1n0a65e01v0ajjno1m0asma01v0b6g3o1m0bfiq01v0btcjo1m0c1zm01v0geua01o0j7ybo1p\
+0jkwy01v0mpoy01p0mq4i01v0npk3o1p|Ulhi|Ulord_howe|
+0729c06b08b7406r0g737c6x|Ehelsinki|Emariehamn|
+0729fc5d0g737c5g|Ebusingen|Evaduz|Ezurich|
+0729fc980g737c9a|Lfaeroe|Lfaroe|
+072eso2a07dpdc2c0808ko2a099b2o250dbseo280dn0y0240dtxu01v0grsuo280p7zyo270plea0240pugy01v|\
+Sanadyr|
+072ew024099b2o250dbseo280dn0y0240dtxu01v0grsuo280p7zyo270plea0240pugy01v|Skamchatka|
+072ezc1v099b601w0dbsi01y0dn11c1v0dtxxc1q0grsy01y0h31e01x0hg05c1v0q7v9c1s0s39u01v0sz91c1q|\
+Ssakhalin|
+072ezc1v099b601w0dbsi01y0dn11c1v0dtxxc1q0grsy01y0q7v601x0s39qo24|Ssrednekolymsk|
+072ezc1v099b601w0dbsi01y0dn11c1v0dtxxc1q0grsy01y0q7v601x0s39qo240t0z9c1q|Smagadan|
+072f2o1q099b9c1r0dbslc1t0dn14o1q0dty0o1i0grt1c1t0q7v9c1s0s39u01v|Svladivostok|
+072f601i099b601w0dbsi01y0dn11c1v0dtxxc1q0grsy01y0q4yg01x0s39u01v|Sust-nera|
+072f601i099bco1j0dbsoo1l0dn1801i0dty401a0grt4o1l0lbdu01k0q4yjc1s0s39xc1q|Skhandyga|
+072f601i099bco1j0dbsoo1l0dn1801i0dty401a0grt4o1l0q7vco1k0s39xc1q|Syakutsk|
+072f601i099bco1j0dbsoo1l0dn1801i0dty401a0grt4o1l0q7vco1k0s39xc1q0sz9801a|Schita|
+072f9c1a099bg01b0dbss01d0dn1bc1a0dty7c130grt801d0q7vg01c0s3a0o1i|Sirkutsk|
+072fco13099bjc140dbsvc160dn1eo130dtyao0y0eo6tc160grteo110q7vmo100s3a7c130t6luo0y|Snovosibirsk|
+072fco13099bjc140dbsvc160dn1eo130dtyao0y0fxk5c160g4wyo130ggkyo0y0q7vmo100s3a7c130sz9eo0y|\
+Sbarnaul|
+072fco13099bjc140dbsvc160dn1eo130dtyao0y0grtbc160k9qnc150q7vmo100s3a7c130t35eo0y|Stomsk|
+072fco13099bjc140dbsvc160dn1eo130dtyao0y0grtbc160p80fc150pleqo130puheo0y|Snovokuznetsk|
+072fco13099bjc140dbsvc160dn1eo130dtyao0y0grtbc160q7vjc150s3a401a|Skrasnoyarsk|
+072fg00y099bmo0z0dbsyo110dl8yo0y0dz4vc0r0gh0fc0w0grt800y0h31zo0r0m38no0v|Sbishkek|
+072fg00y099bmo0z0dbsyo110dlt200y|Sdushanbe|
+072fg00y099bmo0z0dbsyo110dn1i00y|Stashkent|
+072fg00y099bmo0z0dbsyo110dn1i00y0dtye00r0grteo110m38io100xy0s00y|Salmaty|
+072fg00y099bmo0z0dbsyo110dn1i00y0dtye00r0grteo110q7vmo100s3a7c13|Somsk|
+""",
+    b"""
+072fjc0r0809800y099bq00s0c2fq00u0cdo9c0r0dtyhc0n0e9ihc0r0grtlc0n0lgrtc0m|Soral|
+072fjc0r0809800y099bq00s0dbt200u0dn1lc0r0dtyhc0k0grti00u0lu5y00t|Saqtobe|
+072fjc0r0809800y099bq00s0dbt200u0dn1lc0r0dtyhc0k0grti00u0lu5y00t0xy0s00y|Sqostanay|
+072fjc0r0809800y099bq00s0dbt200u0dtye00r0e9ie00y0grti00u0lu5y00t0uox800y|Sqyzylorda|
+072fjc0r0809800y099bq00s0dn1i00u|Ssamarkand|
+072fjc0r099bq00s0dbt200u0dn1lc0r0dtyhc0k|Sashgabat|Sashkhabad|
+072fjc0r099bq00s0dbt200u0dn1lc0r0dtyhc0k0grti00u0q7vq00t0s3aao0y|Syekaterinburg|
+072fmo0k099btc0l0bfyxc0n0br7go0k0dn1oo0h0e9iko0k0grtoo0h0q7vwo0g0s3ahc0k0tetoo0e|Esaratov|
+072fmo0k099btc0l0bfyxc0n0br7go880dbt8o8c0dya1c0k0e9iko880grtoo8c0puhoo8b0s3ahc8d0ulloo890vyfdc0k\
+|Evolgograd|
+072fmo0k099btc0l0c2ftc0n0cdoco0k0dbt8o0h0dn1s00e0dtyo00a0grtoo0h0q7vwo0g0s3ahc0k0sz9oo0e|\
+Eulyanovsk|
+072fmo0k099btc0l0c2ftc0n0cdoco0k0dbt8o0h0docg00e0grtlc0n0p80pc0m0plf0o0k0puhoo0e|Esamara|
+072fmo0k099btc0l0c2ftc0n0cdoco0k0dn1oo0h0e9iko0k0grtoo0h0q7vwo0g0s3ahc0k0sz9oo0e|Eastrakhan|
+072fmo0k099btc0l0c2ftc0n0cdoco880dbt8o8c0dya1c0k0e9iko880grtoo8c0puhoo8b0s3ahc8d|Ekirov|
+072fmo0k099btc0l0dbt5c0n0dn1oo0k0dy9y00e0e9iao0k0ekqu00e0evz6o0k0f77q00e0ftoio0k0g4wvc0r0ggkyo0k\
+0hg0fc0r0lmdrc0o0lu64o0k0m38so0e|Stbilisi|
+072fmo0k099btc0l0dbt5c0n0dn1oo0k0e9iko0h0gglfc0k0gtk3c0r0sprk00p|Sbaku|
+072fmo0k099btc0l0dbt5c0n0dn1oo0k0g4x8o0h0h321c0k0q7vtc0m|Syerevan|
+072fq089099bwo8a0c2fwo8c0cdog06a0grts06r0hpj406q0hpj7c6b0ipebc5f0kkszc6b|Evilnius|
+072fq089099bwo8a0c2fwo8c0cdog06a0grts06r0i2hs06q0iygzc6w0jyc3c6b|Etallinn|
+072fq089099bwo8a0c2fwo8c0cdog06a0grts06r0puhs06q0s3ako0e|Ekaliningrad|
+072fq089099bwo8a0c2fwo8c0cdog06a0h32806r0iygzc6w0jbv7c6b|Eriga|
+072fq089099bwo8a0cowso8c0cuyko890dya806b0f9di06r0ggl208c0gtk00880h32bc890rqc006w0s3ahc8d|\
+Esimferopol|
+072fq089099bwo8a0cowso8c0dbt8o890dn1s06a0grts06r0puhs06q|Eminsk|
+072fq089099bwo8a0cri1c8c0dya1c6r0grti06s0h32806k0whg3c6q|Echisinau|Etiraspol|
+072fq089099bwo8a0cuyhc8c0dn1s06a0gglfc6r|Ekiev|Ekyiv|Euzhgorod|Ezaporozhye|
+""",
+    b"""
+072fq089099bwo8a0dbt8o8c0dn1s06a0dtyo06b0grtoo8c0puhoo8b0s3ahc8d|Emoscow|w-su|
+07dq7c0r0809800y099bq00s0dbt200u0dn1lc0r0dtyhc0k0fig600u0ftopc0k0grtlc0n0lgrtc0m|Saqtau|
+07dq7c0r0809800y099bq00s0dbt200u0dn1lc0r0dtyhc0k0grti00u0ibzq00t0ipe1c0r0lgrtc0m|Satyrau|
+07j2io5z0829jc780gh1mo5z0jle2o630k8aio600x3xjc63|Amerida|
+07j2io5z0865co780gh1mo5z0hg1jc630hpzbc780hxbo0690jle2o630k8aio600s9d6o63|Acancun|
+07jedc12|Skuala_lumpur|Ssingapore|singapore|
+07jexc6b09kmko5e09kxoo5d09vx5c5c0a7cco5d0aikpc5c0cpcco5e0crdoo5d0grvtc6b0h3d8o5d0hentc5c0qv5s06b\
+0r3qo05d0rgpc05c|Ftripoli|libya|
+07oqbc2f0ef52o2h0ekr7c980epr7c970g737c2h|Lazores|
+07oqbc5d0g737c5g|Egibraltar|
+07p5s0980ai9s0990g737c9a|Lmadeira|
+07qti00e0809eo0k08bfq00e08msio0k08y3a00e099duo0k09kme00e0dbt5c0i0nnww00f|Sbaghdad|
+07qtoo6g07w2ko6b0809s06a08hsso6b0c4nwo6g0c4z0o6b0fvq1c6g0n0ti0770ne7tc6b0nmfa06a0o0opc6b0o8gm06a\
+0on5lc6b0ouhy06a0pa21c6b0pgeu06a0pi9lc6b0pjk606a0rt89c6b0rvti06a0rxzdc6b0s1fq06a0x3s606b|\
+Fcairo|egypt|
+080teo0k08atbc0r0oc1lc0k0oljq00r|Imauritius|
+08b77c5d0g737c5g|Ebelgrade|Eljubljana|Epodgorica|Esarajevo|Eskopje|Ezagreb|
+08dd9c3108mfu02m08ztyo2j098h602m09mauo2j0a8ca02m0jm8wo3p0phz803m|Lstanley|
+08dswo780bgf807e0hpz807d0m3owo780mgnhc690mq5so780n34dc690qg47c780syfbc7b0td44078|\
+Aport-au-prince|
+099ejo2k|Aparamaribo|
+09kkjc5d0g737c5g|Eandorra|
+09xwmo2j0a643c2f0ajxyo2j0aqurc2f0b6h2o2j0bcybc2f0bsieo2j0byznc2f0cezao2j0cmbnc2f0ino6o2j0iwqrc2f\
+0jakmo2j0jb03c2f0jxh2o2j0k58zc2f|Anoronha|brazil/denoronha|
+09xwq02m0a646o2j0bcyeo2q|Abelem|
+09xwq02m0a646o2j0bcyeo2q0cliuo2t0cmbqo2j0d1vu02m0dv9io2v0exai02p0gdkmo2v0hmxyo2n0hnt2o2j0inoa02u\
+0jis6o2s0kjy202u0kl8q02m0krpyo2j0q71602m0qf8mo2j|Abahia|
+09xwq02m0a646o2j0bcyeo2q0cliuo2t0cmbqo2j0d1vu02m0dv9io2v0exai02p0gdkmo2v0hmxyo2n0hnt2o2j0inoa02u\
+0jis6o2s0kjy202u0kl8q02m0ltbe02v0luay02m0n29602v0n3ju02m0nagmo2j0ob6y02u0qet2o2v0qf8mo2j0sa7qo2v\
+0sanao2j0ul6i02v0um1m02m0usiuo2j|Asao_paulo|brazil/east|
+""",
+    b"""
+09xwq02m0a646o2j0bcyeo2q0cliuo2t0cmbqo2j0g68a02m0gdkmo2j0inoa02m0jbfqo2s0jxh602m0k592o2j|\
+Amaceio|
+09xwq02m0a646o2j0bcyeo2q0cliuo2t0cmbqo2j0g68a02m0hmxyo2n0hnt2o2j0inoa02u0jis6o2s0kjy202u0kl8q02m\
+0l6ui02v0qtxm02m0r19yo2j|Aaraguaina|
+09xwq02m0a646o2j0bcyeo2q0cliuo2t0cmbqo2j0inoa02m0jb06o2s0jxh602m0k592o2j|Arecife|
+09xwq02m0a646o2j0bcyeo2q0cliuo2t0cmbqo2j0inoa02m0jbfqo2s0jxh602m0k592o2j|Afortaleza|
+09xwtc310a64a02m0bcyi039|Aporto_velho|
+09xwtc310a64a02m0bcyi0390cliy03f0cmbu02m0d1vxc310dv9m03i0exalc380gdkq03i0hmy20350hnt602m0inodc3g\
+0jisa03d0kjy5c3g0kl8tc310krq202m0lub1c310n299c3i0n3jxc310nagq02m0ob71c3g0qet603i0qf8q02m0ul6lc3j\
+0um1pc310usiy02m|Acuiaba|
+09xwtc310a64a02m0bcyi0390cliy03f0cmbu02m0d1vxc310dv9m03i0exalc380gdkq03i0hmy20350hnt602m0inodc3g\
+0jisa03d0kjy5c3g0kl8tc310ltbhc3i0lub1c310n299c3i0n3jxc310nagq02m0ob71c3g0qet603i0qf8q02m0ul6lc3j\
+0um1pc310usiy02m|Acampo_grande|
+09xwtc310a64a02m0bcyi0390exalc310f52i02m|Amanaus|brazil/west|
+09xwtc310a64a02m0bcyi0390inodc310jb0a03d|Aboa_vista|
+09xwtc310a64a02m0bcyi0390o4elc31|Asantarem|
+09xwwo3q0a64dc310bcylc3r0exaoo3q0f52lc310o4eoo3q0rhp9c31|Aeirunepe|
+09xwwo3q0a64dc310bcylc3r0o4eoo3q0rhp9c31|Aporto_acre|Ario_branco|brazil/acre|
+0a1l9o0q|Skathmandu|Skatmandu|
+0a1m8o3q0a765c310ao5co3q0atp9c310cjswo3q0cpctc310f1zko3q0f7jhc31|Alima|
+0a1m8o3q0edd003s0ehm8o3q|Pgalapagos|
+0a96k05o0ahe0o590aucs05o0b3uwo590bh9805o0bqbso590c3q405o0dm60o5p|Schongqing|Schungking|\
+Sharbin|Sshanghai|prc|
+0aty3q8o0bgezq8n0btdh28k0c2vvq8l0nbbvq8n0ptn6c8m|Ast_johns|canada/newfoundland|
+0aty5e4y0bgf1e4w0btdiq4b0c2vxe4s0nbbxe4w0ptn804u|Agoose_bay|
+0atyc04y0n3k0o4v|Ahalifax|canada/atlantic|
+0atyfc7f0n3k407c|Amontreal|Anassau|Anipigon|Athunder_bay|Atoronto|canada/eastern|
+0atyio660n34nc640nbcao5z|Arainy_river|Awinnipeg|canada/central|
+0atypc920nbchc91|Avancouver|canada/pacific|
+0atypc920nbchc910sbj5c90|Afort_nelson|
+0avok05z0br80o67|Ael_salvador|
+0avok05z0c51w0670msbo05z0my00o5b|Ategucigalpa|
+0aw2wo850b5l4o830bijso850bs20o83|Sseoul|rok|
+""",
+    b"""
+0b4z1o0q|Sthimbu|Sthimphu|
+0ban9c9c|Spontianak|
+0bgfeo5z0c2wao630gh1mo5z0jle2o630k8aio600oyyvc63|Amatamoros|
+0bgfeo5z0c2wao630gh1mo5z0jle2o630k8aio600x3xjc63|Amonterrey|
+0contc930f6uhc560fh5vc950tvojc96|Fwindhoek|
+0dbtw04s0ektw04t0n3k0o4v|Athule|
+0e0e8o3q0ehqlc31|Abogota|
+0edcwo3q0ehm5c31|Aguayaquil|
+0etso044|kwajalein|Pkwajalein|
+0f3vco130fkqo02d0xtgfc13|Nvostok|
+0gb0vc0r|Ichagos|
+0gh1mo5z0hpzi0610jle608i0k8am08f0p76m08i0x3xmo8h0x4d3c5z|Aojinaga|
+0gh1mo5z0hpzi0610jle608i0k8am08f0p76m08i0x3xmo8h0x5uc05z|Aciudad_juarez|
+0gh1mo5z0hpzi0610jle608i0k8am08f0x3xmo8i|Achihuahua|
+0gh1mo5z0jle2o630k8aio600x3xjc63|Amexico_city|mexico/general|
+0gh1q08e0i2iio8i|Ahermosillo|
+0gh1q08e0jle608i0k8am08f0p8ha08i0x3xjc63|Abahia_banderas|
+0gh1q08e0jle608i0k8am08f0x3xmo8i|Amazatlan|mexico/bajasur|
+0gjz1o0q0gth800x0mqxpo0y|Scolombo|
+0hrccc3y|Ppitcairn|
+0i2weo240ia8uo2a0ipsuo240iwpqo2a0p0nio240p7zyo2a0pkymo240pt66o2a0q7fio240qd1qo2a0qtweo240qzimo2a\
+0rgsuo240rlzfc2a0s3pao240u3v2o260um0eo240uqbyo2a0v8wuo240vcsuo2a0vxz2o240vzpao2a|Pfiji|
+0i6ns024|Pkosrae|
+0invvc2a0iy0bc2c0jc9nc2a0jhg802c0jyqjc2a0k3x402c0td2jc2a0the3c2c|Ptongatapu|
+0m0lc02d|Ntroll|
+0ns6vc310t1g7c30|Acaracas|
+0oqnso0y0p2p4o13|Sdacca|Sdhaka|
+0oy2k01a0p6ky01v0q7r001a0qeywo1v0tc5hc1a0u7bso1v0ukaqo1a0uu85c1v0v6n3c1a0vg9hc1v0xbx1c1g|\
+Ncasey|
+0oy2nc130p6yqo0r0q7r3c130qez6o0r|Ndavis|
+0oy2qo0y|Nmawson|
+0pjaco430puweo410q5pao430qbohc410w4geo2b|Papia|
+0qboko43|Pfakaofo|
+0s75xc1q|Pbougainville|
+0slcy0850uapu084|Spyongyang|
+0u337c7h0upmbc95|Fsao_tome|
+""",
+)
