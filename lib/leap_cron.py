@@ -260,7 +260,8 @@ class Cron:
             if found >= since:
                 return found
             # After two days with no change, only the changes beside the match can matter.
-            now = since - 1 if since > now - _NEAR else min(since - 1, found + _SECONDS_IN_DAY)
+            # A place that crossed the date line may have been over a day from this offset.
+            now = since - 1 if since > now - _NEAR else min(since - 1, found + _NEAR)
 
     def next(self, utc: "_Ints", zone: "Zone | None" = None) -> tuple[int, ...]:
         """Return the UTC time of the first run after `utc`, with the schedule in that zone."""

@@ -110,6 +110,7 @@ def test_known_last_runs(target):
         ("0 */5 * * * *", None, (2027, 1, 1, 0, 4, 59), (2027, 1, 1, 0, 0, 0)),
         ("0 0 29 2 */7", None, (2128, 2, 28, 0, 0, 0), (2088, 2, 29, 0, 0, 0)),
         ("* * 29 2 */7", berlin, (2128, 2, 28, 0, 0, 0), (2088, 2, 29, 22, 59, 0)),
+        ("0 7 1 7 *", berlin, (1980, 1, 1, 0, 0, 0), (1979, 7, 1, 6, 0, 0)),  # No summer time yet.
         # Berlin has no 02:00 on 28 March 2027.
         ("* 2 28 3 *", berlin, (2028, 1, 1, 0, 0, 0), (2026, 3, 28, 1, 59, 0)),
         # The summer offset does not decide a run that was in winter, nor the reverse.
@@ -140,6 +141,7 @@ def test_known_runs(target):
         ("* 2 28 3 *", berlin, (2027, 1, 1, 0, 0), (2028, 3, 28, 0, 0)),
         # Havana's rule has a change on this day, but is not yet in force.
         ("0 7 * * *", "zone('America/Havana')", (2026, 10, 31, 12, 0), (2026, 11, 1, 11, 0)),
+        ("0 7 1 7 *", berlin, (1979, 8, 1, 0, 0), (1980, 7, 1, 5, 0)),  # Its first summer time.
         ("0 0 1 1 *", None, (-1, 6, 1, 0, 0), (0, 1, 1, 0, 0)),
     ]
     cases = [
@@ -236,11 +238,40 @@ def around_the_changes(name, year):
         ("America/Nuuk", 2027, 2),  # Skips the last hour of a day.
         ("America/Havana", 2027, 1),  # Goes back to midnight.
         ("Asia/Gaza", 2040, 4),  # Leaves summer time for Ramadan.
+        ("Pacific/Apia", 2011, 3),  # Skips 30 December.
+        ("Pacific/Kiritimati", 1994, 1),  # Skips the last day of the year.
+        ("Antarctica/Vostok", 1994, 2),  # By seven hours.
     ],
 )
 def test_around_the_changes(host, name, year, count):
     cases = around_the_changes(name, year)
     assert host.check(cases, f"{SETUP}{AROUND}here = zone({name!r})") == count * 36 * 11
+
+
+def test_a_last_run_from_before_a_place_crossed_the_date_line(host):
+    """Its offset was then more than a day from today's."""
+    cases = []
+    for name, year in [("Pacific/Apia", 2011), ("Pacific/Kiritimati", 1979)]:
+        run = datetime(year, 6, 1, 7, 59, tzinfo=reference(name))
+        later = (year + 1, 1, 15, 0, 0, 0)
+        cases.append((f"Cron('* 7 1 6 *').previous({later}, zone({name!r}))", utc(run)))
+    run = datetime(1976, 2, 29, 7, 59, tzinfo=reference("Pacific/Kiritimati"))
+    call = "Cron('* 7 29 2 */7').previous((2000, 1, 1, 0, 0, 0), zone('Pacific/Kiritimati'))"
+    host.check([*cases, (call, utc(run))], SETUP)
+
+
+@both_ways
+def test_schedules_on_a_clock_that_shows_1970(method, host):
+    start = datetime(1970, 1, 1, tzinfo=timezone.utc)
+    cases = [
+        by_cronsim(text, start, name, method)
+        for name in ("Pacific/Pago_Pago", "America/New_York", "Asia/Tokyo", "Pacific/Auckland")
+        for text in ["*/5 * * * *", *(f"{n} 7 * * {day}" for n in "0*" for day in WEEKDAYS)]
+    ]
+    too_early = Raises(ValueError, "before 1970")
+    for text in ("0 0 1 6 *", "* 0 1 6 *"):
+        cases.append((f"Cron({text!r}).previous({utc(start)}, zone('Asia/Tokyo'))", too_early))
+    assert host.check(cases, SETUP) == 4 * 15 + 2
 
 
 @both_ways
