@@ -8,7 +8,7 @@ from firmware import boards, build, emulator, package, pages, sources
 from firmware.device import Device
 from firmware.steps import Failure, program
 
-from . import calls, figures, measure, ntp, wake
+from . import calls, figures, history, measure, ntp, wake
 
 COUNT = 100  # Calls in a row on a used heap.
 TEXTBOOK = Path(__file__).with_name("textbook.py")
@@ -93,11 +93,12 @@ def on_emulator(rivals):
     with emulator.boot(bare) as device:
         with measure.copied(device, modules):
             tables = size_tables(modules, flash, frozen, file_imports(device, modules))
-        wakes = wake.file_rows(device)
+        wakes, loads = wake.file_rows(device), history.file_rows(device)
     build.unix(source)
     tables |= figures.heaps() | {"ntp": ntp.table()}
     with emulator.boot(build.firmware(pico, source)) as device:
         tables["wake"] = wake.table(wake.frozen_rows(device) + wakes)
+        tables["history"] = history.table(history.frozen_rows(device) + loads)
         with measure.copied(device, [TEXTBOOK, *rivals]):
             return f"The emulator: {device.describe()}", tables | time_tables(device, rivals)
 
@@ -107,6 +108,8 @@ def on_board(device, rivals):
     with device.keeping_time():
         is_frozen = all(description.copies[m.stem] == "frozen" for m in wake.MODULES)
         wakes = (wake.frozen_rows(device) if is_frozen else []) + wake.file_rows(device)
+        is_frozen = all(description.copies[m.stem] == "frozen" for m in history.MODULES)
+        loads = (history.frozen_rows(device) if is_frozen else []) + history.file_rows(device)
     with device.keeping_time(), measure.copied(device, [TEXTBOOK, *modules]):
         frozen = {
             name: measure.import_cost(device, name, ".frozen")
@@ -115,6 +118,7 @@ def on_board(device, rivals):
         }
         tables = size_tables(modules, {}, frozen, file_imports(device, modules))
         tables["wake"] = wake.table(wakes)
+        tables["history"] = history.table(loads)
         return f"{device.port}: {description}", tables | time_tables(device, rivals)
 
 

@@ -13,6 +13,7 @@ from firmware.steps import ROOT, program
 from tests.shared import images
 from tests.shared.modules import PUBLIC
 
+from . import history
 from .measure import least_heap, mpy_size
 
 PAGE, README = ROOT / "docs/performance.md", ROOT / "README.md"
@@ -40,13 +41,15 @@ def sizes():
 
 def heaps():
     """Return the table of the least heap that each import needs, on the unix port."""
-    groups = {f"`{name}`": [name] for name in PUBLIC} | {"All of them": PUBLIC}
+    groups = {f"`{name}`": ([name], "") for name in PUBLIC}
+    groups["`leap_zones`, past date"] = ["leap_zones"], history.CALL
+    groups["All of them"] = PUBLIC, ""
     with tempfile.TemporaryDirectory() as folder:
         for module in MODULES:
             compile_module(module, Path(folder))
         rows = [
-            [title, str(least_heap(names)), str(least_heap(names, folder))]
-            for title, names in groups.items()
+            [title, str(least_heap(names, then=then)), str(least_heap(names, folder, then))]
+            for title, (names, then) in groups.items()
         ]
     return {"heap": pages.table(["KB of heap to import", "From `.py`", "From `.mpy`"], rows)}
 

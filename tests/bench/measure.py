@@ -26,19 +26,20 @@ def mpy_size(module):
         return package.compile_module(module, Path(folder)).stat().st_size
 
 
-def imports_in(kilobytes, names, folder=ROOT / "lib"):
-    """Return whether the unix port can import the modules with a heap of that size."""
-    command = [images.UNIX, "-X", f"heapsize={kilobytes}K", "-c", f"import {', '.join(names)}"]
+def imports_in(kilobytes, names, folder=ROOT / "lib", then=""):
+    """Return whether the unix port can import the modules, and then run that, in such a heap."""
+    code = f"import {', '.join(names)}\n{then}"
+    command = [images.UNIX, "-X", f"heapsize={kilobytes}K", "-c", code]
     env = {"MICROPYPATH": "."}  # The board keeps each file's path, so let it be short.
     return not subprocess.run(command, cwd=folder, env=env, capture_output=True).returncode
 
 
-def least_heap(names, folder=ROOT / "lib"):
+def least_heap(names, folder=ROOT / "lib", then=""):
     """Return the KB from which on they always import. Fragments can fail a larger heap."""
     size = run = 0
     while run < 8:
         size += 1
-        run = run + 1 if imports_in(size, names, folder) else 0
+        run = run + 1 if imports_in(size, names, folder, then) else 0
     return size - run + 1
 
 
@@ -53,6 +54,15 @@ def copied(device, modules, folder=FOLDER, compiled=True):
         yield
     finally:
         device.mpremote("rm", "-r", f":{folder}")
+
+
+def rows_from_files(device, modules, row):
+    """Return row(title, device, path) with the modules as compiled files, and as source."""
+    rows = []
+    for title, compiled in [("leap from `.mpy`", True), ("leap from source", False)]:
+        with copied(device, modules, compiled=compiled):
+            rows.append(row(title, device, FOLDER))
+    return rows
 
 
 def import_cost(device, name, path):

@@ -17,7 +17,7 @@ from tests.shared import images
 from tests.shared.make import make
 from tests.shared.oracle import day_number, time_tuple
 
-from . import calls, figures, measure, textbook, wake
+from . import calls, figures, history, measure, textbook, wake
 from .__main__ import TEXTBOOK
 
 SOURCE_HEAP_KB = 35
@@ -40,6 +40,15 @@ def test_the_docs_have_the_heap_that_each_import_needs(narrow_unix):
     assert figures.PAGE.read_text() == pages.filled(figures.PAGE, "heap", table), (
         "run `make sizes`"
     )
+
+
+@pytest.mark.firmware
+def test_leap_zones_imports_from_source_in_60_kb(narrow_unix):
+    assert measure.least_heap(["leap_zones"]) <= 60
+
+
+def test_the_history_is_under_35_kb():
+    assert measure.mpy_size(ROOT / "lib/_leap_history.py") < 35_000
 
 
 def test_the_docs_have_todays_sizes_and_agree():
@@ -67,7 +76,12 @@ def test_the_benchmark_measures_a_frozen_import(pico):
 
 
 def test_the_frozen_tables_stay_in_flash(pico):
-    assert 0 < measure.import_cost(pico.device, "leap_zones", ".frozen")[0] < 300
+    assert 0 < measure.import_cost(pico.device, "leap_zones", ".frozen")[0] < 600
+
+
+def test_the_benchmark_times_the_first_past_date(pico):
+    local, milliseconds, kept = history.first_load(pico.device, ".frozen")
+    assert local[:6] == (2000, 1, 1, 1, 0, 0) and milliseconds > 0 and 0 < kept < 1000
 
 
 def test_the_benchmark_runs_every_public_function(pico):

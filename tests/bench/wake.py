@@ -8,7 +8,7 @@ from tests.shared.examples import battery, battery_pico
 from tests.shared.modules import needs
 from tests.shared.targets import script
 
-from .measure import FOLDER, copied
+from .measure import copied, rows_from_files
 
 USED = {"leap_clock", "leap_cron", "leap_sync", "leap_wake", "leap_zones"}
 MODULES = [m for m in package.MODULES if m.stem in USED.union(*map(needs, USED))]
@@ -39,11 +39,7 @@ def row(title, device, path):
 
 
 def file_rows(device):
-    rows = []
-    for title, compiled in [("leap from `.mpy`", True), ("leap from source", False)]:
-        with copied(device, MODULES, compiled=compiled):
-            rows.append(row(title, device, FOLDER))
-    return rows
+    return rows_from_files(device, MODULES, row)
 
 
 def frozen_rows(device):
