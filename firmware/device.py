@@ -46,6 +46,7 @@ for name in %r:
         copies[name] = module.__file__
     except (OSError, AttributeError):
         copies[name] = "frozen"
+    sys.modules.pop("_leap_history", None)  # It is large, and no program keeps it.
 path = sys.path[:]
 for folder in path:  # Each may have a leap, though only the first is in use.
     sys.path[:] = [folder]

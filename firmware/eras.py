@@ -13,10 +13,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from _leap_place import _ERA_DIGITS
 from _leap_rule import _read_posix
 from leap import leap_day
 from leap_tz import _periods
-from leap_zones import _ERA_DIGITS
 
 _DAY = 86400
 

@@ -11,8 +11,9 @@ from zoneinfo import ZoneInfo
 import tzdata
 
 import leap
+from _leap_place import _END_DIGITS, _ERA_DIGITS, _FIRST_DAY, _HALF_MINUTE
 from leap_tz import _YEAR_START
-from leap_zones import _AREAS, _END_DIGITS, _ERA_DIGITS, _FIRST_DAY, _HALF_MINUTE, TZDATA
+from leap_zones import _AREAS, TZDATA
 
 from . import eras
 from .eras import Era, History, Period
@@ -34,7 +35,7 @@ _PART_BYTES = 2000
 
 _HISTORY_SOURCE = '''\
 # SPDX-License-Identifier: MIT
-"""The past of every IANA time zone, in the form that leap_zones describes.
+"""The past of every IANA time zone, in the form that _leap_place describes.
 
 `make zones` writes this whole file.
 """

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: MIT
-"""The past of every IANA time zone, in the form that leap_zones describes.
+"""The past of every IANA time zone, in the form that _leap_place describes.
 
 `make zones` writes this whole file.
 """
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 _PAST_TZDATA = "2026f"
 

@@ -8,7 +8,7 @@ after it.
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from _leap_typed import _plain_bytes
 from leap import _in_range, _not_in_range, _second_of_day, _time_tuple, _wrong_type, to_days

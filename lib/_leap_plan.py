@@ -6,7 +6,7 @@ Here a time is Unix time by the clock, or None if unknown. A length of time is i
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from leap import UNIX, from_seconds, to_seconds
 

@@ -17,4 +17,4 @@ def _check_release(name: str, release: str) -> None:
         )
 
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")

@@ -6,7 +6,7 @@ This works on bytes, as a new str is slow to make. The offsets that it returns a
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 # MicroPython finds a global five times faster than a built-in.
 from builtins import int, len  # noqa: UP029

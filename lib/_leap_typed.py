@@ -3,7 +3,7 @@
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from leap import _wrong_type
 

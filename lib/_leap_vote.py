@@ -6,7 +6,7 @@ Here an `ms` is milliseconds since 1900.
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from leap import NTP, from_seconds, to_seconds
 from leap_clock import ClockError, _since, _ticks_ms

@@ -27,7 +27,7 @@ if False:  # For type checkers; the compiler drops it.
     _Tuple = tuple[int, ...]
     _Date = tuple[int, int, int]
 
-__version__ = "0.17.0"
+__version__ = "0.18.0"
 
 # Epochs, as day numbers.
 UNIX = const(719528)  # 1970-01-01

@@ -9,7 +9,7 @@ import time
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from leap import _in_range, _wrong_type, add_seconds, from_rtc, to_rtc
 

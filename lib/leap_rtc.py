@@ -10,7 +10,7 @@ Registers and bits have their datasheets' names, and stand above the class that 
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from leap import _in_range, add_months, add_seconds
 from leap_clock import BoardClock as BoardClock

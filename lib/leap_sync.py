@@ -8,7 +8,7 @@ import time
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from _leap_vote import _dispute, _if_recent, _Judge, _read, _servers_of, _time
 from leap import NTP, _in_range, from_seconds

@@ -6,7 +6,7 @@ An offset is seconds east of UTC, or None where the text has none. _leap_iso say
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from _leap_iso import (
     _check_end,

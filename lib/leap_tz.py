@@ -7,7 +7,7 @@ Instants are counted in seconds from that year's 1 January in UTC, to stay small
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from _leap_rule import _read_setting, _zone_setting
 from leap import _in_range, _second_of_day, _time_tuple, leap_day, to_days

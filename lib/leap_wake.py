@@ -10,7 +10,7 @@ import sys
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
 from _leap_plan import _done_until, _lead, _next_pause, _pause_left, _Schedule, _ScheduleError
 from leap import UNIX, _in_range, _wrong_type, from_seconds, to_seconds

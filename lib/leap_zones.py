@@ -1,19 +1,13 @@
 # SPDX-License-Identifier: MIT
-"""Every IANA time zone by name. `make zones` writes TZDATA and the tables.
-
-A place has its present rule, and before that a list of eras, each with an end and a rule. The
-eras that ended before _FIRST_RECENT_YEAR are in _leap_history.
-"""
+"""Every IANA time zone by name. `make zones` writes TZDATA and the tables."""
 
 from _leap_release import _check_release
 
-_check_release(__name__, "0.17.0")
+_check_release(__name__, "0.18.0")
 
-import sys
-
-from _leap_rule import _is_name, _read_posix, _zone_setting
-from leap import UNIX, from_days, leap_day
-from leap_tz import _NO_YEAR, Zone, _chained, _periods
+from _leap_place import _look_up, _Place, _read_eras
+from _leap_rule import _is_name, _zone_setting
+from leap_tz import Zone
 
 try:
     from micropython import const
@@ -21,36 +15,10 @@ except ImportError:  # CPython
     const = lambda value: value
 
 if False:  # For type checkers; the compiler drops it.
-    from collections.abc import Iterator, Sequence
-
     from _leap_typed import _Text
-    from leap_tz import _Year
-
-    _Eras = list[tuple[int, bytes]]  # The end and the rule of each.
 
 TZDATA = "2026f"
 _TZDATA_YEAR = const(2026)
-# The year before needs no history either, as a schedule may look back from today.
-_FIRST_RECENT_YEAR = const(_TZDATA_YEAR - 1)
-
-_YEAR = const(0)  # Its place in a date.
-_SECONDS_IN_DAY = const(86400)
-# As in leap_tz.
-_YEAR_START = const(-2 * _SECONDS_IN_DAY)
-_YEAR_END = const(368 * _SECONDS_IN_DAY)
-
-# An unset clock shows the first day of 1970. The west is behind that, and a schedule looks back.
-_DAYS_BEFORE_1970 = const(14)
-_FIRST_DAY = UNIX - _DAYS_BEFORE_1970
-
-# An era is written in base 36: its end, then the number of its rule. The end is in half minutes
-# from _FIRST_DAY, which is a small int, and is exact even for Monrovia.
-_END_DIGITS = const(6)
-_ERA_DIGITS = const(8)
-_HALF_MINUTE = const(30)
-_HALF_MINUTES_IN_DAY = const(_SECONDS_IN_DAY // _HALF_MINUTE)
-
-_IMPORT_TRIES = const(8)  # Each other thread or callback that imports the history can spoil one.
 
 # In the tables, each of these areas is written as a capital letter.
 _AREAS = const(
@@ -284,97 +252,6 @@ _RULES = const((
 # fmt: on
 
 
-def _look_up(key: bytes, table: bytes) -> bytes:
-    """Return the value for |name|, which is empty if the table lacks it."""
-    at = table.find(key)
-    if at < 0:
-        return b""
-    start = table.rfind(b"\n", 0, at) + 1
-    return table[start : table.find(b"|", start)]
-
-
-def _read_eras(key: bytes, table: bytes, rules: "Sequence[bytes]") -> "_Eras":
-    text = _look_up(key, table)
-    eras = []
-    for at in range(0, len(text), _ERA_DIGITS):
-        end, number = text[at : at + _END_DIGITS], text[at + _END_DIGITS : at + _ERA_DIGITS]
-        eras.append((int(end, 36), rules[int(number, 36)]))
-    return eras
-
-
-def _past_eras(key: bytes) -> "_Eras":
-    """Import the history, and keep only this name's share of it."""
-    for _ in range(_IMPORT_TRIES):
-        try:
-            from _leap_history import _PAST_ERAS, _PAST_RULES, _PAST_TZDATA
-        except (ImportError, KeyError) as error:
-            # It is missing, or another import has it half made, or removed it from under CPython.
-            cause = str(error)
-        else:
-            if _PAST_TZDATA == TZDATA:
-                return [era for part in _PAST_ERAS for era in _read_eras(key, part, _PAST_RULES)]
-            cause = "it has tzdata %s, not %s" % (_PAST_TZDATA, TZDATA)
-            break
-        finally:
-            sys.modules.pop("_leap_history", None)
-    raise ImportError(
-        "for a date before %d, install _leap_history.mpy or .py with leap_zones: %s"
-        % (_FIRST_RECENT_YEAR, cause)
-    )
-
-
-class _Place(Zone):
-    """A zone that follows its eras, and then its rule."""
-
-    def __init__(self, key: bytes, rule: bytes) -> None:
-        self._text = rule.decode()
-        self._rule = _read_posix(rule)
-        self._known = _NO_YEAR
-        self._key = key
-        self._recent_eras = _read_eras(key, _ERAS, _RULES)
-        self._all_eras: _Eras | None = None
-
-    def __repr__(self) -> str:
-        new_year = (leap_day(_TZDATA_YEAR) - _FIRST_DAY) * _HALF_MINUTES_IN_DAY
-        has_exceptions = any(end > new_year for end, _ in self._recent_eras)
-        return super().__repr__() + (" with exceptions" if has_exceptions else "")
-
-    def _eras(self, year: int) -> "_Eras":
-        """Return at least the eras that matter from that year on."""
-        if year >= _FIRST_RECENT_YEAR:
-            return self._recent_eras
-        if self._all_eras is None:
-            self._all_eras = _past_eras(self._key) + self._recent_eras
-        return self._all_eras
-
-    def _work_out(self, year: int, days: int) -> "_Year":
-        if days < _FIRST_DAY:
-            raise ValueError("year %s is before 1970: use a rule or an offset, not a name" % year)
-        new_year = leap_day(year)
-        year_starts = (new_year - _FIRST_DAY) * _HALF_MINUTES_IN_DAY
-        periods = []
-        for end, rule in self._eras(year):
-            if end > year_starts + _YEAR_START // _HALF_MINUTE:
-                seconds = min(end - year_starts, _YEAR_END // _HALF_MINUTE) * _HALF_MINUTE
-                for until, offset, name in _periods(_read_posix(rule), year, new_year):
-                    periods.append((min(until, seconds), offset, name))
-                if seconds == _YEAR_END:
-                    break
-        else:
-            periods += _periods(self._rule, year, new_year)
-        # 1969 must not pass for known, or its earlier days would go unchecked.
-        return year if year >= 1970 else None, new_year, _chained(periods)
-
-    def _years_after(self, year: int) -> "Iterator[int]":
-        # Any of tzdata's rules changes the clocks every year, or never.
-        yield year + 1
-        for end, _ in self._eras(year):
-            last_year = from_days(_FIRST_DAY + (end - 1) // _HALF_MINUTES_IN_DAY)[_YEAR]
-            if last_year > year:
-                yield last_year
-                yield last_year + 1
-
-
 def zone(name: "_Text") -> Zone:
     """Return the Zone of a name such as "Europe/Berlin", of a POSIX rule or of an offset."""
     text = _zone_setting("name", name)
@@ -384,7 +261,7 @@ def zone(name: "_Text") -> Zone:
     if "|" not in short:
         key = ("|%s|" % short).encode()
         if rule := _look_up(key, _TABLE):
-            return _Place(key, rule)
+            return _Place(key, rule, _read_eras(key, _ERAS, _RULES), TZDATA, _TZDATA_YEAR)
         if rule := _look_up(key, _FIXED):
             return Zone(rule)
     if _is_name(text):

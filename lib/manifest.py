@@ -11,7 +11,7 @@ needs = {
     "leap_text": ["_leap_iso", "_leap_typed"],
     "leap_tz": ["_leap_rule", "_leap_typed"],
     "leap_wake": ["_leap_plan", "leap_clock"],
-    "leap_zones": ["_leap_history", "_leap_rule", "_leap_typed", "leap_tz"],
+    "leap_zones": ["_leap_history", "_leap_place", "_leap_rule", "_leap_typed", "leap_tz"],
 }
 options.defaults(modules=list(needs))
 

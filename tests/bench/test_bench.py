@@ -76,7 +76,7 @@ def test_the_benchmark_measures_a_frozen_import(pico):
 
 
 def test_the_frozen_tables_stay_in_flash(pico):
-    assert 0 < measure.import_cost(pico.device, "leap_zones", ".frozen")[0] < 600
+    assert 0 < measure.import_cost(pico.device, "leap_zones", ".frozen")[0] < 300
 
 
 def test_the_benchmark_times_the_first_past_date(pico):

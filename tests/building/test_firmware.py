@@ -64,7 +64,7 @@ def test_one_line_in_an_outside_manifest(library, tmp_path):
         {"leap"},
         typed | {"leap_clock", "leap_rtc", "_leap_rule", "leap_tz"},
         {"leap"},
-        typed | {"_leap_history", "_leap_rule", "leap_tz", "leap_zones"},
+        typed | {"_leap_history", "_leap_place", "_leap_rule", "leap_tz", "leap_zones"},
         typed | {"leap_clock", "leap_ntp"},
         typed | {"leap_cron"},
     ]
