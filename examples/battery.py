@@ -9,10 +9,11 @@ from time import sleep_ms  # type: ignore[attr-defined]
 import machine
 
 if False:  # For type checkers.
+    from jobs import Job, Jobs
     from network import WLAN
+    from schedules import Schedule
 
     from leap_clock import BoardClock
-    from leap_cron import Cron
     from leap_rtc import DS3231
     from leap_wake import Planner
 
@@ -24,10 +25,13 @@ TOLERANCE = 60  # How many seconds early or late a run may be. Give it 10 or mor
 USE_DS3231 = False
 SDA, SCL = 4, 5  # The GPIO numbers that the DS3231 is wired to.
 DRIFT_PPM = 5 if USE_DS3231 else 50_000  # How far out the clock may run. 10_000 is 1%.
+USE_WATCHDOG = False  # Whether to reset the board if a wake lasts five minutes.
 MIN_YEAR = 2026  # The year in which you write this.
 
 wlan: "WLAN | None" = None  # While Wi-Fi is on.
-clock: "BoardClock | DS3231"  # set_up() makes these two.
+clock: "BoardClock | DS3231"  # set_up() makes these four.
+schedule: "Schedule"
+jobs: "Jobs | None" = None
 planner: "Planner"
 
 
@@ -36,10 +40,24 @@ def job(run: tuple[int, ...]) -> None:
     print("Running the job for %04d-%02d-%02d %02d:%02d UTC" % run[:5])
 
 
-def make_schedule() -> "Cron":
+def make_schedule() -> "Schedule":
     from leap_cron import Cron
 
     return Cron(SCHEDULE)
+
+
+def make_jobs() -> "list[Job]":
+    """For several jobs, or one that is tried again. With none, job() runs on make_schedule()."""
+    return []
+
+
+def after_wake() -> None:
+    """For a button."""
+
+
+def before_sleep(ms: int) -> int:
+    """For a chip's alarm. Return how many milliseconds to sleep."""
+    return ms
 
 
 def join_wifi() -> None:
@@ -75,7 +93,7 @@ def sync_clock() -> None:
 
 
 def set_up() -> None:
-    global clock, planner
+    global clock, schedule, jobs, planner
     from leap_clock import BoardClock
     from leap_wake import Planner
     from leap_zones import zone
@@ -92,8 +110,13 @@ def set_up() -> None:
                 BoardClock().write(now)  # For the job's files and TLS.
         except Exception:
             pass  # The planner will sync the chip, or say what is wrong with it.
+    if job_list := make_jobs():
+        from jobs import Jobs
+
+        jobs = Jobs(job_list, zone(ZONE), clock, MIN_YEAR)
+    schedule = jobs or make_schedule()
     planner = Planner(
-        make_schedule(),
+        schedule,
         zone(ZONE),
         clock,
         sync_clock,
@@ -105,7 +128,9 @@ def set_up() -> None:
 
 def do_what_is_due() -> int:
     """Return how many milliseconds to sleep."""
-    return planner.wake(job)
+    after_wake()
+    ms = jobs.wake(planner) if jobs else planner.wake(job)
+    return before_sleep(ms)
 
 
 def main() -> None:
@@ -116,6 +141,8 @@ def main() -> None:
         sleep_ms(30_000)
     ms = 60_000  # If anything raises.
     try:
+        if USE_WATCHDOG:
+            machine.WDT(timeout=300_000)  # type: ignore[attr-defined]
         set_up()
         ms = do_what_is_due()
     except KeyboardInterrupt:

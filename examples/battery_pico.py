@@ -9,9 +9,10 @@ from time import sleep_ms, ticks_diff, ticks_ms  # type: ignore[attr-defined]
 import machine
 
 if False:  # For type checkers.
+    from jobs import Job, Jobs
     from network import WLAN
+    from schedules import Schedule
 
-    from leap_cron import Cron
     from leap_rtc import DS3231
     from leap_sync import SyncedClock
     from leap_wake import Planner
@@ -27,8 +28,10 @@ DRIFT_PPM = 5 if USE_DS3231 else 100  # How far out the clock may run. 10_000 is
 MIN_YEAR = 2026  # The year in which you write this.
 
 wlan: "WLAN | None" = None  # While Wi-Fi is on.
-synced: "SyncedClock"  # set_up() makes these three.
+synced: "SyncedClock"  # set_up() makes these five.
 clock: "SyncedClock | DS3231"
+schedule: "Schedule"
+jobs: "Jobs | None" = None
 planner: "Planner"
 
 
@@ -37,10 +40,24 @@ def job(run: tuple[int, ...]) -> None:
     print("Running the job for %04d-%02d-%02d %02d:%02d UTC" % run[:5])
 
 
-def make_schedule() -> "Cron":
+def make_schedule() -> "Schedule":
     from leap_cron import Cron
 
     return Cron(SCHEDULE)
+
+
+def make_jobs() -> "list[Job]":
+    """For several jobs, or one that is tried again. With none, job() runs on make_schedule()."""
+    return []
+
+
+def after_wake() -> None:
+    """For a power switch."""
+
+
+def before_sleep(ms: int) -> int:
+    """For a chip's alarm. Return how many milliseconds to sleep."""
+    return ms
 
 
 def join_wifi() -> None:
@@ -84,7 +101,7 @@ def make_chip() -> "DS3231":
 
 
 def set_up() -> None:
-    global synced, clock, planner
+    global synced, clock, schedule, jobs, planner
     from leap_ntp import NtpClock
     from leap_sync import SyncedClock
     from leap_wake import Planner
@@ -93,8 +110,13 @@ def set_up() -> None:
     chip = make_chip() if USE_DS3231 else None
     synced = SyncedClock(NtpClock(*HOSTS), chip, min_year=MIN_YEAR)
     clock = chip or synced  # A SyncedClock goes by the ticks, which go on in a sleep.
+    if job_list := make_jobs():
+        from jobs import Jobs
+
+        jobs = Jobs(job_list, zone(ZONE), clock, MIN_YEAR)
+    schedule = jobs or make_schedule()
     planner = Planner(
-        make_schedule(),
+        schedule,
         zone(ZONE),
         clock,
         sync_clock,
@@ -119,7 +141,9 @@ def set_board_clock() -> None:
 
 def do_what_is_due() -> int:
     """Return how many milliseconds to sleep."""
-    return planner.wake(job)
+    after_wake()
+    ms = jobs.wake(planner) if jobs else planner.wake(job)
+    return before_sleep(ms)
 
 
 def sleep_for(ms: int) -> None:

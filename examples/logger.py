@@ -39,7 +39,7 @@ DS3231_TEMPERATURE = 0x11
 
 i2c = I2C(0, sda=Pin(SDA), scl=Pin(SCL))
 wlan = network.WLAN()
-clock = SyncedClock(NtpClock(*HOSTS), DS3231(i2c), min_year=2026)
+clock = SyncedClock(NtpClock(*HOSTS), DS3231(i2c))
 
 
 def join_wifi() -> None:

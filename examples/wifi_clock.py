@@ -17,7 +17,7 @@ ZONE = zone("Europe/Berlin")
 SYNC_SECONDS = 4 * 3600  # A crystal that is 50 ppm out drifts by under a second in that time.
 
 wlan = network.WLAN()
-clock = SyncedClock(NtpClock(*HOSTS), every=SYNC_SECONDS, min_year=2026)
+clock = SyncedClock(NtpClock(*HOSTS), every=SYNC_SECONDS)
 
 
 async def join_wifi() -> None:
