@@ -83,8 +83,12 @@ class Job:
         tries = 1 + self._retries
         # A first start counts as a run, so that no older one is made up.
         record = self.load() or self.save(_Record(now, tries if self._at_first_start else 0))
-        run_at = to_seconds(self.schedule.previous(from_seconds(now, UNIX), zone), UNIX)
-        return _Record(run_at, tries) if run_at > record.run_at else record
+        due_at = to_seconds(self.schedule.next(from_seconds(record.run_at, UNIX), zone), UNIX)
+        if not record.run_at < due_at <= now:
+            return record
+        latest = to_seconds(self.schedule.previous(from_seconds(now, UNIX), zone), UNIX)
+        # If a schedule of your own breaks the rules, the Planner says so. Still run only once.
+        return _Record(max(due_at, min(latest, now)), tries)
 
     def call(self, time: int) -> None:
         result = self._work(from_seconds(time, UNIX))

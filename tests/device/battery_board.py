@@ -16,10 +16,21 @@ Y2K_MS, YEAR_2021_MS = 3155673600_000, 3818448000_000
 UNIX_START = 2208988800  # Seconds from 1900.
 LONGEST_RP2_SLEEP_MS = 2**32 // 1000
 BOOT_MS = 400
-HOLD_PIN, BUTTON_PIN, ALARM_PIN = 2, 3, 13
+HOLD_PIN, BUTTON_PIN, ALARM_PIN = 2, 14, 13
 EXT0_WAKE, EXT1_WAKE, TIMER_WAKE, GPIO_WAKE = 2, 3, 4, 7
 
 real_import = builtins.__import__
+
+
+def unix_time():
+    return true_ms() // 1000 - UNIX_START
+
+
+def ms_to_look_at_alarm():
+    """It cannot ring until the DS3231's minute and second are its own."""
+    registers = bus.readfrom_mem(0x68, 0, 9)
+    second, minute, alarm_second, alarm_minute = (int("%x" % registers[n]) for n in (0, 1, 7, 8))
+    return max(200, (((alarm_minute - minute) * 60 + alarm_second - second) % 3600 - 1) * 1000)
 
 
 class Reset(BaseException):
@@ -70,8 +81,16 @@ class File:
 class Pin:
     IN, PULL_UP, OUT = 1, 2, 3
 
-    def __init__(self, number, mode=None, pull="as it was"):
-        self.number, self.pull = number, pull
+    def __init__(self, number, mode=None, pull="as it was", value=None):
+        self.number, self.pull, self.level = number, pull, value
+        if value is not None and not board.holds_level:
+            board.drive(value)
+
+    def init(self, hold):
+        """As on an ESP32, this applies any change before it holds the pin again."""
+        assert not board.rp2
+        board.drive(self.level)
+        board.holds_level = hold
 
     def on(self):
         assert self.number == HOLD_PIN
@@ -100,6 +119,8 @@ class Board:
     lacks = ()  # Modules that its firmware does not have, or "WLAN", "STA_IF" or "deinit".
     switched = False  # Whether the power is on only while the alarm or the hold pin is.
     holds_power = False
+    holds_level = False  # Whether an ESP32's output keeps its level through a boot.
+    status = staticmethod(lambda: 200)  # What the web server answers.
     uart = None
     watchdog_ms = None  # When an ESP32's watchdog resets it.
     source = turns = None  # The program, and its loop if it has one.
@@ -109,14 +130,20 @@ class Board:
         self.files, self.runs, self.radio, self.said, self.boots = {}, [], [], [], []
         self.outages, self.cuts, self.presses = [], [], []  # Each is its start and end, in ms.
         self.posts, self.clock_errors, self.failures = [], [], []
+        self.levels = []  # Each is a Unix time, and the output's level from then on.
         self.pins = {}  # By wake reason, the number of the pin that ends a sleep by going low.
         self.writes = self.off_ms = self.largest_file = 0
         self.switch_on()
 
     def switch_on(self):
         self.cause, self.powered, self.holds_power = self.PWRON, False, False
+        self.holds_level = False
+        self.drive(False)
         rtc.pending = None
         rtc.ahead_ms = (YEAR_2021_MS if self.rp2 else Y2K_MS) - world.crystal_ms()
+
+    def drive(self, level):
+        self.levels.append((unix_time(), bool(level)))
 
     def step(self):
         self.steps_left -= 1
@@ -149,8 +176,8 @@ class Board:
         chip, start = leap_rtc.DS3231(bus), world.ms()
         if self.switched and not self.holds_power and not chip.alarm_fired():
             while not chip.alarm_fired():
-                world.sleep_ms(500)
-                assert world.ms() < start + 2 * DAY, "it never woke"
+                world.sleep_ms(ms_to_look_at_alarm())
+                assert world.ms() < start + 3 * DAY, "it never woke"
             self.off_ms += world.ms() - start
             raise PowerCut
 
@@ -158,6 +185,8 @@ class Board:
         assert not self.powered and ms > 0
         self.wait_for_power()
         self.reason = TIMER_WAKE
+        if not self.rp2 and not self.holds_level:
+            self.drive(False)
         if self.early:
             ms = min(ms, 1 + self.chance.below(20 * 60_000))
         percent = 0 if self.rp2 else self.percent
@@ -175,6 +204,8 @@ class Board:
     def until_low(self, ms):
         """Return how long it is until a pin wakes the board, or else `ms`."""
         end, press = world.ms() + ms, None
+        if self.cuts:
+            end = min(end, self.cuts[0][0])
         if BUTTON_PIN in self.pins.values():
             assert Pin(BUTTON_PIN).value()
             if self.presses and self.presses[0][0] < end:
@@ -184,7 +215,7 @@ class Board:
             while world.ms() < end:
                 if chip.alarm_fired():
                     return 0
-                world.sleep_ms(200)
+                world.sleep_ms(min(ms_to_look_at_alarm(), end - world.ms()))
         if press is not None:
             _, self.held_until = self.presses.pop(0)
             self.reason = [why for why, pin in self.pins.items() if pin == BUTTON_PIN][0]
@@ -238,12 +269,12 @@ class Board:
     def post(self, url, json, timeout):
         assert self.isconnected()
         self.posts.append(json)
-        return Module(close=int)
+        return Module(close=int, status_code=self.status())
 
     def job(self, run):
         self.powered = self.powered or (self.rp2 and self.lights)
         self.clock_errors.append(seconds_of(leap.from_rtc(rtc.datetime())) - true_ms() // 1000)
-        self.runs.append((leap.to_seconds(run, leap.UNIX), true_ms() // 1000 - UNIX_START))
+        self.runs.append((leap.to_seconds(run, leap.UNIX), unix_time()))
 
     def say(self, *words):
         self.said.append(" ".join(map(str, words)))
@@ -328,6 +359,9 @@ class Board:
         leap_wake.open, leap_wake.print, leap_wake._report = File, self.say, self.print_exception
         for name in ("json", "os", "sys"):
             setattr(leap_wake, name, stand_ins[name])
+        if jobs := sys.modules.get("jobs"):
+            jobs.open, jobs.print = File, self.say
+            jobs.os, jobs.sys = stand_ins["os"], stand_ins["sys"]
         builtins.__import__ = watched
         try:
             if is_starting:

@@ -5,15 +5,24 @@ import re
 
 from firmware.steps import ROOT
 
-# Device code that does as well as a copy of sun.py on the board.
-SUN = f"""
+# Device code that does as well as copies of the examples' modules on the board.
+ON_A_HOST = f"""
 import sys
-class sun:
-    names = {{}}
-    exec({(ROOT / "examples/sun.py").read_text()!r}, names)
-    sunrise, sunset, Sun = names["sunrise"], names["sunset"], names["Sun"]
-sys.modules["sun"] = sun
+sys.path.append({str(ROOT / "examples")!r})
+import jobs, schedules, sun
 """
+ON_ANY_TARGET = """
+import sys
+def copy(name, source):
+    names, module = {}, type(name, (), {})
+    exec(source, names)
+    for each, value in names.items():
+        setattr(module, each, value)
+    sys.modules[name] = module
+""" + "".join(
+    f"copy({name!r}, {(ROOT / f'examples/{name}.py').read_text()!r})\n"
+    for name in ("sun", "schedules")
+)
 
 
 def battery(job, example=ROOT / "examples/battery.py", **settings):
