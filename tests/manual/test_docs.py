@@ -14,7 +14,7 @@ from firmware.steps import ROOT, tool
 from firmware.tools import TZDATA
 from leap_clock import ClockError
 from tests.shared import lwip
-from tests.shared.examples import SUN
+from tests.shared.examples import ON_ANY_TARGET
 from tests.shared.make import run
 from tests.shared.manual import BLOCK, PAGES, RECIPE_PAGES, anchor, blocks, promised, sections
 from tests.shared.oracle import rtc_tuple
@@ -23,7 +23,12 @@ from tests.shared.targets import script
 # test_first_project.py types the first, with its resets. tests/wake pastes in the second.
 TYPED = ["first-project.md", "battery-recipes.md"]
 # How the blocks begin that test_firmware.py, test_recipes.py and test_watchdog.py run.
-RUN_ELSEWHERE = ("include(", "import logging", "from machine import WDT")
+RUN_ELSEWHERE = (
+    "include(",
+    "import logging",
+    "from machine import WDT",
+    "from machine import HARD",
+)
 ONE_TEST = 'build/venv/bin/pytest "tests/core/test_leap.py::test_seconds[cpython]"'
 RP2, ESP32 = "make -C ports/rp2 BOARD=RPI_PICO_W", "make -C ports/esp32 BOARD=ESP32_GENERIC"
 MANIFEST = "FROZEN_MANIFEST=/path/to/manifest.py"
@@ -82,7 +87,9 @@ def examples(prose, elsewhere=RUN_ELSEWHERE):
 def check_on_the_emulator(found):
     calls = "\n".join(f"example({source!r}, {mode!r})" for source, mode, _ in found)
     with lwip.boot(lwip.MODEL_WITH_DS3231) as device:
-        printed = device.run(lwip.CONNECT, SUN, script("repl"), calls).split("<end>\n")[:-1]
+        printed = device.run(lwip.CONNECT, ON_ANY_TARGET, script("repl"), calls).split("<end>\n")[
+            :-1
+        ]
     sources = [source for source, _, _ in found]
     assert list(zip(sources, printed)) == [(source, shown) for source, _, shown in found]
 
@@ -118,8 +125,8 @@ def test_each_recipe_gives_what_it_shows_when_pasted_alone():
 
 
 def test_no_recipe_has_a_name_from_another(tmp_path):
-    """This also sees the lines that its examples do not reach. One block is for battery.py."""
-    alone = list(recipes_alone("def do_what_is_due"))
+    """This also sees the lines that its examples do not reach."""
+    alone = list(recipes_alone(()))
     for number, (needs, own) in enumerate(alone):
         (tmp_path / f"{number}.py").write_text("\n".join(source for source, _, _ in needs + own))
     run(tool("ruff"), "check", "--isolated", "--no-cache", "--select=F821", tmp_path)

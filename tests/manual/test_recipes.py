@@ -10,12 +10,14 @@ from itertools import permutations, product
 from operator import xor
 
 from firmware.zones import reference
+from tests.shared.examples import ON_A_HOST
 from tests.shared.manual import RECIPE_PAGES as PAGE
 from tests.shared.manual import RECIPES
 from tests.shared.oracle import full
 from tests.shared.targets import Interpreter, Raises, script
 
 SETUP = "\n".join(["import leap, leap_text", *RECIPES])
+LATER = "\nNOT_AFTER = (2199, 12, 31)"
 NOT_BEFORE = datetime(2026, 1, 1)
 EARLY = Raises(ValueError, "before NOT_BEFORE")
 GPS_ERA = timedelta(weeks=1024)
@@ -51,7 +53,7 @@ def test_http_date_in_all_three_forms(host):
         ("0", "expected"),
     ]:
         cases.append((f"from_http({value!r})", Raises(ValueError, words)))
-    assert host.check(cases, SETUP) == 607
+    assert host.check(cases, SETUP + LATER) == 607
 
 
 def test_a_server_with_no_clock_is_not_believed(host):
@@ -86,7 +88,7 @@ def test_http_two_digit_year_is_at_most_50_years_ahead(host):
             cases.append((f"from_http({value!r}, {now})", expected))
     leap_day = "'Monday, 29-Feb-00 00:00:00 GMT'"
     cases.append((f"from_http({leap_day}, (2099, 1, 1, 0, 0, 0))", Raises(ValueError, "day 29")))
-    assert host.check(cases, SETUP + "\nNOT_AFTER = (2199, 12, 31)") == 304
+    assert host.check(cases, SETUP + LATER) == 304
 
 
 def test_modem_offset_is_in_quarter_hours(host):
@@ -338,8 +340,10 @@ def test_should_it_be_on_when_the_clocks_change(host):
             for on, off in permutations(times, 2):
                 crons = ", ".join(f"Cron('{minute} {hour} * * *')" for hour, minute in (on, off))
                 is_on = (on <= reached, on) > (off <= reached, off)
-                cases.append((f"should_be_on({crons}, {fields(now)}, zone)", is_on))
-    assert host.check(cases, SETUP + BERLIN) == 2 * 33 * 30
+                cases.append(
+                    (f"OnOff({crons}, longest=25 * 3600).is_on({fields(now)}, zone)", is_on)
+                )
+    assert host.check(cases, ON_A_HOST + "from schedules import OnOff" + BERLIN) == 2 * 33 * 30
 
 
 def test_did_i_miss_a_run(host):
@@ -397,14 +401,18 @@ def test_a_gps_drivers_four_digit_year(host):
     for moment in moments(9, 50, timedelta(73 * 365)):
         date, clock = (moment.day, moment.month, moment.year), fields(moment)[3:6]
         cases.append((f"from_gps_driver({date}, {clock})", fields(moment)))
-    assert host.check(cases, SETUP) == 50
+    assert host.check(cases, SETUP + LATER) == 50
 
 
 def test_a_date_far_ahead_is_not_believed(host):
     late = Raises(ValueError, "is after NOT_AFTER")
     cases = [
-        ("recent((2099, 12, 31, 23, 59, 59, 3, 365))", full(2099, 12, 31, 23, 59, 59)),
-        ("recent((2100, 1, 1, 0, 0, 0))", late),
+        ("recent((2068, 12, 31, 23, 59, 59, 0, 366))", full(2068, 12, 31, 23, 59, 59)),
+        ("recent((2069, 1, 1, 0, 0, 0))", late),
+        ("recent((2080, 1, 6, 0, 0, 12))", late),  # A cold receiver's year 80, plus 2000
+        ("from_gps_driver((6, 1, 2080), [0, 0, 12.0])", late),
+        ("from_gps_driver((22, 8, 2099), [0, 0, 12.0])", late),
+        ("from_cclk('+CCLK: 2070/01/01,00:00:12+00', gives_utc=True)", late),
         ("recent((3926, 12, 21, 0, 0, 0))", late),
         ("recent(leap.from_seconds(1785141969250, leap.UNIX))", late),  # Milliseconds
         ("from_gps_seconds(2**32 - 1)", late),

@@ -4,17 +4,18 @@ import ast
 import calendar
 import random
 from datetime import date, datetime, timedelta
+from itertools import product
 
 import pytest
 
 from firmware.zones import reference
-from tests.shared.ephemeris import sun_event
-from tests.shared.examples import SUN
+from tests.shared.ephemeris import sun_event, zone_places
+from tests.shared.examples import ON_ANY_TARGET
 from tests.shared.manual import RECIPE_PAGES
 from tests.shared.targets import Raises
 
-SETUP = SUN + "\nimport leap; from sun import Sun, sunrise, sunset"
-EVENTS = ["sunrise", "sunset"]
+SETUP = ON_ANY_TARGET + "\nimport leap; from sun import Sun, dawn, dusk, sunrise, sunset"
+EVENTS = ["dawn", "sunrise", "sunset", "dusk"]
 YEAR = [date(2027, 1, 1) + timedelta(days) for days in range(365)]
 
 
@@ -34,9 +35,16 @@ def unix_times(target, asked):
     return [(utc := ast.literal_eval(line)) and calendar.timegm(utc) for line in lines]
 
 
+def error(at, name, day, latitude, longitude):
+    """Near the date line, PyEphem's day may not be the local one. Other tests hold the date."""
+    shifts = (-1, 0, 1) if abs(longitude) >= 157 else (0,)
+    days = [(date(*day) + timedelta(shift)).timetuple()[:3] for shift in shifts]
+    return min(abs(at - sun_event(name, each, latitude, longitude)) for each in days)
+
+
 def worst_error(target, count):
     asked = list(cases(count, 0, 60))
-    errors = [abs(at - sun_event(*each)) for at, each in zip(unix_times(target, asked), asked)]
+    errors = [error(at, *each) for at, each in zip(unix_times(target, asked), asked)]
     assert len(errors) == count
     return max(errors)
 
@@ -63,47 +71,68 @@ def test_nearer_the_poles_it_is_minutes_out_and_a_season_may_be_a_day_off(host, 
                 assert bool(at) in map(bool, theirs[max(0, number - 1) : number + 2])
 
 
-@pytest.mark.parametrize(
-    "zone, latitude, longitude",
-    [
-        ("America/Los_Angeles", 34.05, -118.24),
-        ("America/New_York", 40.71, -74.01),
-        ("Pacific/Honolulu", 21.31, -157.86),
-        ("Asia/Kolkata", 28.61, 77.21),
-        ("Pacific/Auckland", -36.85, 174.76),
-        ("Pacific/Tarawa", 1.33, 172.98),
-        ("Pacific/Apia", -13.83, -171.77),
-        ("Pacific/Tongatapu", -21.14, -175.2),
-        ("Pacific/Kiritimati", 1.87, -157.43),
-        ("Pacific/Chatham", -43.95, -176.56),
-    ],
-)
-def test_each_event_is_on_the_local_date_by_the_pages_advice(host, zone, latitude, longitude):
-    zone = reference(zone)
-    is_ahead = longitude < 0 and datetime(2027, 1, 1, tzinfo=zone).utcoffset() >= timedelta(
-        hours=12
-    )
-    days = [day - timedelta(is_ahead) for day in YEAR]
+# Places beside the date line that zone.tab does not have, on either side of it.
+NEIGHBOURS = [
+    ("Pacific/Apia", -14.04, -171.42),  # Samoa's eastern end
+    ("Pacific/Pago_Pago", -14.33, -170.84),  # Tutuila's western end
+    ("Pacific/Pago_Pago", -11.06, -171.08),  # Swains Island
+    ("Pacific/Fakaofo", -8.54, -172.52),  # Atafu
+    ("Pacific/Tongatapu", -15.95, -173.78),  # Niuatoputapu
+    ("Pacific/Wallis", -14.3, -178.16),  # Futuna
+    ("Pacific/Fiji", -18.24, -178.8),  # Lakeba
+    ("Pacific/Auckland", -29.25, -177.92),  # Raoul Island
+    ("Pacific/Kiritimati", 4.68, -160.38),  # Teraina
+    ("Pacific/Rarotonga", -9.0, -158.0),  # Penrhyn
+    ("Pacific/Pago_Pago", 5.88, -162.08),  # Palmyra
+    ("Asia/Anadyr", 64.42, -173.23),  # Provideniya
+    ("America/Nome", 63.78, -171.74),  # Gambell
+    ("America/Adak", 52.72, 174.11),  # Shemya
+    ("Asia/Kamchatka", 55.2, 166.0),  # Nikolskoye
+]
+
+
+def test_each_place_gets_its_sunrise_on_the_date_that_was_asked_for(host):
+    places = [each for each in zone_places() if abs(each[1]) < 60]
+    assert len(places) > 380
+    cases = list(product(places + NEIGHBOURS, YEAR[10::61]))
+    asked = [("sunrise", day.timetuple()[:3], *place[1:]) for place, day in cases]
+    wrong = {
+        place
+        for (place, day), at in zip(cases, unix_times(host, asked), strict=True)
+        if datetime.fromtimestamp(at, reference(place[0])).date() != day
+    }
+    assert wrong == set()
+
+
+@pytest.mark.parametrize("zone", ["Apia", "Chatham", "Kiritimati", "Honolulu", "Tarawa"])
+def test_each_event_is_on_the_local_date_all_year(host, zone):
+    ((zone, *place),) = (each for each in zone_places() if each[0] == f"Pacific/{zone}")
     for name in EVENTS:
-        times = unix_times(host, [(name, d.timetuple()[:3], latitude, longitude) for d in days])
-        assert [datetime.fromtimestamp(at, zone).date() for at in times] == YEAR
+        times = unix_times(host, [(name, day.timetuple()[:3], *place) for day in YEAR])
+        assert [datetime.fromtimestamp(at, reference(zone)).date() for at in times] == YEAR
 
 
-def test_the_pages_example_is_pyephems_and_its_day_before_works(host):
+def test_within_half_a_degree_of_a_pole_it_can_be_hours_out(host):
+    asked = [
+        (name, day.timetuple()[:3], 89.9, longitude)
+        for name, day, longitude in product(
+            ["sunrise", "sunset"], YEAR[74:79], range(-150, 150, 5)
+        )
+    ]
+    pairs = zip(unix_times(host, asked), (sun_event(*each) for each in asked))
+    assert max(abs(ours - theirs) for ours, theirs in pairs if ours and theirs) > 3600
+
+
+def test_the_pages_example_is_pyephems():
     at = sun_event("sunset", (2027, 5, 9), 40.71, -74.01)
-    assert (
-        str(datetime.fromtimestamp(at, reference("America/New_York")).timetuple()[:5])
-        in RECIPE_PAGES
-    )
-    advice = "leap.from_days(leap.to_days(*date) - 1)"
-    assert advice in RECIPE_PAGES
-    host.check([(advice, (2026, 12, 31))], "import leap; date = (2027, 1, 1)")
+    local = datetime.fromtimestamp(at, reference("America/New_York"))
+    assert str(local.timetuple()[:5]) in RECIPE_PAGES
 
 
 def test_what_cannot_be_a_place_or_a_schedule_is_refused(host):
     cases = [
         (call % place, error)
-        for call in ("sunrise((2027, 1, 1), %s)", "sunset((2027, 1, 1), %s)", "Sun(sunset, %s)")
+        for call in [*(name + "((2027, 1, 1), %s)" for name in EVENTS), "Sun(sunset, %s)"]
         for place, error in [
             ("-118.24, 34.05", Raises(ValueError, "latitude -118.2", "-90..90")),
             ("40, 286", Raises(ValueError, "longitude 286 is not in -180..180")),
@@ -119,7 +148,7 @@ def test_what_cannot_be_a_place_or_a_schedule_is_refused(host):
         ("Sun(sunset, 0, 0, 0.5 * 3600)", Raises(TypeError, "seconds must be an int")),
         ("Sun(sunset, 90, 0).next((2027, 1, 1, 0, 0, 0))", Raises(ValueError, "too near a pole")),
     ]
-    assert host.check(cases, SETUP) == 20
+    assert host.check(cases, SETUP) == 30
 
 
 def test_next_and_previous_give_the_same_runs_at_any_place_and_offset(host):

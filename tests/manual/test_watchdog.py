@@ -5,12 +5,14 @@ from contextlib import closing
 
 import pytest
 
+from firmware.steps import ROOT
 from tests.shared import lwip
 from tests.shared.manual import PAGES, blocks
 from tests.shared.simulation import printed
 from tests.shared.terminal import Terminal
 
-RP2, ESP32, BATTERY = (text for _, text in blocks(PAGES["recipes.md"]) if "WDT" in text)
+RP2, ESP32, BOOT = (text for _, text in blocks(PAGES["recipes.md"]) if "WDT" in text)
+BATTERY = (ROOT / "examples/battery.py").read_text()
 LOOK_UP = 14  # Seconds, with two silent name servers.
 
 # Each address answers only at its last try, or not at all. One is an hour out.
@@ -27,7 +29,7 @@ network.pools = {"a": "aA", "b": "bB", "c": "cC"}
 network.hosts = {name: at_requests() for name in "aAbBcC"}
 chip = chip_of("DS3231")
 chip.write(true_time())
-clock = SyncedClock(NtpClock("a", "b", "c"), chip, min_year=2026)
+clock = SyncedClock(NtpClock("a", "b", "c"), chip)
 failure(clock.sync)
 network.hosts["C"], network.looked_up, began = at_requests(3, 6), [], world.ms()
 show((failure(clock.sync), world.ms() - began, len(network.looked_up)))
@@ -59,6 +61,25 @@ class machine:
 sys.modules["machine"] = machine
 """
     host.check([("feed()", 300_000)], setup + ESP32)
+
+
+@pytest.mark.parametrize("cause", ["PWRON", "HARD", "WDT", "DEEPSLEEP", "SOFT"])
+def test_an_esp32s_clock_is_refused_after_a_watchdog_or_a_crash_until_a_sync(host, cause):
+    code = f"""
+from leap_clock import BoardClock
+class machine:
+    PWRON_RESET, HARD_RESET, WDT_RESET, DEEPSLEEP_RESET, SOFT_RESET = range(1, 6)
+    RTC = lambda: rtc
+    reset_cause = lambda: machine.{cause}_RESET
+sys.modules["machine"] = machine
+BoardClock().write(true_time())
+{BOOT}
+show(failure(BoardClock().read))
+SyncedClock(NtpClock("a")).sync()
+show(BoardClock().read() == true_time())
+"""
+    refusal, is_right = printed(host, code)
+    assert ("never set" in (refusal or "")) == (cause in ("HARD", "WDT")) and is_right
 
 
 MAIN = """

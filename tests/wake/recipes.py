@@ -44,3 +44,19 @@ def jobs(*lines):
     """Return make_jobs(), with those lines in its list."""
     block = BLOCKS["Several jobs, and trying again"]
     return re.sub(r"(?s)return \[.*\]", f"return [{', '.join(lines)}]", block)
+
+
+def cut_at_each_step(steps, seconds, before="pass"):
+    """Return code that lives so long many times, with the power cut at a later step in each."""
+    return f"""
+for steps in range({steps}):
+    restart().steps_left = steps
+    {before}
+    live({seconds})
+    assert board.steps_left < 0
+    note()
+"""
+
+
+def scheduled(board):
+    return [run for run, _ in board.runs]

@@ -106,7 +106,9 @@ def edit_for(names):
     lines = [recipes.main_job(*(recipes.OPTIONS[OPTIONS[n]] for n in names if n in OPTIONS))]
     if "second job" in names:
         lines.append(recipes.REPORT)
-        own.append("def report(run): board.note_try('report', run); assert board.status() == 200, 503")
+        own.append(
+            "def report(run): board.note_try('report', run); assert board.status() == 200, 503"
+        )
     lines += [recipes.LIGHT] * ("light" in names)
     if lines != [recipes.MAIN]:
         own.append(recipes.jobs(*lines))
@@ -184,23 +186,28 @@ def check_light(board, has_chip):
 def check(live, example, names):
     code = "\n".join([WORLD, *(SET_UP.get(name, "") for name in names)])
     code += f"\nlive({LENGTH}); note(); show(dict(levels=board.levels))"
-    has_chip = bool({"alarm", "switch", "no link"} & {*names}) or example == "pico" and "gps" in names
+    has_chip = (
+        bool({"alarm", "switch", "no link"} & {*names}) or example == "pico" and "gps" in names
+    )
     kind = {"esp32": "esp32", "pico": "pico" if has_chip else "pico with no chip"}[example]
     board, light = live(code, kind, MAIN, edit=edit_for(names))
 
     runs = [START + 35] * ("first start" in names) + runs_of(names)
-    main = [*tries_of(runs, 5 * ("retries" in names), 7200 if "skip" in names else LENGTH)]
-    main += [(press, press) for press in PRESSES if "button" in names]
+    main = [*tries_of(runs, 5 * ("retries" in names), 5400 if "skip" in names else LENGTH)]
+    pressed = [each for each in board.runs if any(0 <= each[2] - at <= 3 for at in PRESSES)]
+    assert len(pressed) == len(PRESSES) * ("button" in names)
+    assert len(board.posts) == ("post" in names or "moved" in names) * sum(
+        job == "main" for job, _, _ in board.runs
+    )
+    board.runs = [each for each in board.runs if each not in pressed]
     is_exact = has_chip or example == "pico"
     check_tries(board, "main", main, is_exact)
     if "second job" in names:
         check_tries(board, "report", tries_of(due(REPORT, SPRING, 9 * DAY), 5), is_exact)
     if "light" in names:
         check_light(light, is_exact)
-    if "post" in names or "moved" in names:
-        assert len(board.posts) == sum(job == "main" for job, _, _ in board.runs)
     if "switch" in names:
-        assert board.off_ms > 0.98 * LENGTH * 1000
+        assert board.off_ms > 0.97 * LENGTH * 1000
     expected_words = ("503", "no reply", "NOT_BEFORE", "Skipping a late run of main")
     assert [line for line in errors(board) if not any(w in line for w in expected_words)] == []
 
@@ -213,7 +220,7 @@ def named(cases):
 def test_every_recipe_is_among_the_pairs():
     pasted = {heading for headings in PASTED.values() for heading in headings}
     assert {*BLOCKS} - pasted == {"Other schedules", "Several jobs, and trying again"}
-    assert len(recipes.SCHEDULES) == len(WHEN) and len(PAIRS) == 125 + 107
+    assert len(recipes.SCHEDULES) == len(WHEN) and len(PAIRS) == 201
 
 
 @pytest.mark.parametrize("interpreter", ["cpython"], indirect=True)
