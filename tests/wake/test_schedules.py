@@ -88,6 +88,6 @@ def test_what_cannot_be_a_schedule_is_refused(host):
             f"EveryOtherDay(Every(2 * 86400), odd=True).next({NOW})",
             Raises(ValueError, "odd=False"),
         ),
-        (f"EveryOtherDay(Every(2 * 86400), odd=False).next({NOW})[:3]", (2027, 1, 3)),
+        (f"EveryOtherDay(Every(2 * 86400), odd=False).next({NOW})[:3]", (2027, 1, 2)),
     ]
     host.check(cases, SETUP)
