@@ -120,7 +120,7 @@ def test_each_recipe_gives_what_it_shows_when_pasted_alone():
     forget = ("globals().clear()", "exec", "")
     set_clock = ("clock.write((2027, 1, 28, 15, 30, 0))", "exec", "")
     alone = [[forget, *needs, set_clock, *own] for needs, own in recipes_alone(RUN_ELSEWHERE)]
-    assert len(alone) == 21
+    assert len(alone) == 20
     check_on_the_emulator([each for recipe in alone for each in recipe])
 
 

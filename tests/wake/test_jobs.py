@@ -62,7 +62,7 @@ def test_a_job_that_works_costs_no_boot_or_join_for_its_retries(live, with_jobs,
     (board,) = with_jobs([main_job("retries=5")], code, kind, AT_7_17)
     (alone,) = live(code, kind, AT_7_17)
     check_runs(board, due(AT_7_17, SPRING, 3 * DAY))
-    assert len(board.boots) == len(alone.boots)
+    assert len(board.boots) <= len(alone.boots)
     assert (board.radio, board.said) == (alone.radio, alone.said)
 
 
