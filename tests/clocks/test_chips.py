@@ -299,12 +299,15 @@ def test_the_example_through_machine_i2c_on_the_emulator():
 
     example = (ROOT / "examples/restore_clock.py").read_text()
     with picos.boot(images.FROZEN, "tests.shared.picos:PICO_WITH_DS3231") as device:
-        flat, good, absent = device.run(
+        flat, old, good, absent = device.run(
             example,
             f"DS3231(i2c).write({NEW})",
+            example,
+            "DS3231(i2c).write((2028, 2, 29, 13, 5, 0))",
             example,
             example.replace("DS3231(i2c)", "DS3231(i2c, 0x69)"),
         ).splitlines()
     assert flat.startswith("Clock not set (lost power). Check the DS3231's battery")
-    assert good == "Clock set to 2024-02-29 13:05 UTC"
+    assert old.startswith("Clock not set (year 2024 is before 2026). Check the DS3231's battery")
+    assert good == "Clock set to 2028-02-29 13:05 UTC"
     assert absent.endswith("Check the DS3231's wiring.")
