@@ -4,6 +4,7 @@ import calendar
 
 import pytest
 
+from firmware.zones import NAMES
 from tests.shared.oracle import day_number, full, rtc_tuple
 from tests.shared.targets import Raises, script
 
@@ -93,16 +94,17 @@ def extra(here):
 
 
 def test_a_zone_keeps_under_6_kb_of_the_past(narrow):
+    """Each step is a call of its own, as the collector follows stale words on the C stack too."""
     setup = """
 from leap_zones import zone
-def kept(name):
-    here = zone(name)
+held = []
+def used():
     gc.collect()
-    before = gc.mem_alloc()
-    here.offset((2000, 1, 1, 0, 0, 0))
-    gc.collect()
-    return gc.mem_alloc() - before
+    return gc.mem_alloc()
 """
-    longest = ["Asia/Gaza", "Asia/Hebron", "Africa/Casablanca", "Asia/Tehran", "Asia/Damascus"]
-    calls = [f"kept({name!r})" for name in narrow.size(longest, longest[:1])]
-    assert 1000 < max(map(int, narrow.outcomes(calls, SETUP + setup))) < 6000
+    names = narrow.size(NAMES, ["Asia/Gaza"])
+    steps = ["held.append(zone(%r))", "used()", "held[-1].offset((2000, 1, 1, 0, 0, 0))", "used()"]
+    calls = [step.replace("%r", repr(name)) for name in names for step in steps]
+    lines = narrow.outcomes(calls, SETUP + setup)
+    kept = [int(after) - int(before) for before, after in zip(lines[1::4], lines[3::4])]
+    assert len(kept) == narrow.size(598, 1) and 1000 < max(kept) < 6000
