@@ -207,6 +207,15 @@ def test_the_boards_own_rtc(board):
     board.check(cases, setup)
 
 
+def test_the_boards_own_rtc_holds_the_last_year_or_keeps_its_time(board):
+    last = (9999, 1, 1, 0, 0, 0)
+    setup = "from leap_rtc import BoardClock; clock = BoardClock(min_year=None)"
+    setup += f"; clock.write({SUNDAY})"
+    said, shown = board.outcomes([f"clock.write({last})", "clock.read()[:5]"], setup)
+    refused = Raises(ValueError, "cannot hold 9999-01-01").matches(said)
+    assert (refused, shown) in [(True, repr(SUNDAY[:5])), (False, repr(last[:5]))], said
+
+
 def test_the_pico_starts_unset_and_refuses_2100(pico):
     cases = [
         ("BoardClock().read()", Raises("ClockError", "never set: year 2021")),
