@@ -194,15 +194,20 @@ class _Schedule:
         run, run_at = self._ask("previous", now)
         if run_at > now:
             raise _slip("previous", now, "gave %r, which is later" % (run,))
-        if run_at != due_at:  # Runs were missed, or it has slipped.
-            expected = self.latest_by_next(due_at, now) or max(run_at, due_at)
-            if run_at != expected:
-                fault = "gave %r, though its next gave %s" % (run, from_seconds(expected, UNIX))
-                raise _slip("previous", now, fault)
+        if run_at == due_at:
+            return run
+        # Runs were missed, or it has slipped.
+        expected = self.latest_by_next(due_at, now)
+        if expected is None:  # Then any will do, unless it would leave this run still due.
+            expected = max(run_at, due_at)
+        if run_at != expected:
+            fault = "gave %r, though its next gave %s" % (run, from_seconds(expected, UNIX))
+            raise _slip("previous", now, fault)
         return run
 
     def latest_by_next(self, due_at: int, now: int) -> "int | None":
         """When is that run, by `next` alone? None if its runs move with the time that we ask."""
+        # Ask twice: a `next` that only adds some seconds to the time would be right once.
         if not self.run_after(due_at - 2) == self.run_after(due_at - 1) == due_at:
             return None
         latest, end = due_at, now  # No run lies after `end` and up to now.

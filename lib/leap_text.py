@@ -59,7 +59,7 @@ _DIGIT_BYTES = const(b"0123456789")
 _WHITE_SPACE = const(b" \t\n\r\v\f")
 _END_MARK = const(b"\xff")  # Follows what is read, as in _leap_iso.
 _END_BYTE = const(0xFF)
-_M_AND_M = const("%m is the month, and %M the minute")
+_MONTH_OR_MINUTE = const("%m is the month, and %M the minute")
 _LEAP_SECOND = const(60)  # No clock holds it, so it is read as 59.
 
 # The fields that directives stand for. The first six are positions in a time tuple.
@@ -249,7 +249,7 @@ def strftime(
 
 def _conflict(name: str, first: object, second: int) -> ValueError:
     return ValueError(
-        "the format reads the %s as both %s and %s: %s" % (name, first, second, _M_AND_M)
+        "the format reads the %s as both %s and %s: %s" % (name, first, second, _MONTH_OR_MINUTE)
     )
 
 
@@ -333,7 +333,7 @@ def _fields(data: bytes, pattern: bytes) -> "_Found":
             if letter in letters and letter != _PERCENT:
                 raise ValueError(
                     "%%%c comes twice in the format, counting %%F and the like: %s"
-                    % (letter, _M_AND_M)
+                    % (letter, _MONTH_OR_MINUTE)
                 )
             letters.append(letter)
             if letter in _NUMBERS:
